@@ -1,0 +1,17 @@
+/** Bounds set well above real use, so that a mistake is refused at once instead of exhausting memory. */
+export const LIMITS = {
+  /** One pattern, and the text given to `sharedSpans`. */
+  patternBytes: 2 ** 28,
+  /** Patterns in one `countMany` call. */
+  batchPatterns: 2 ** 28,
+  /** Hits of a `locate` that has no `limit`. */
+  unlimitedHits: 10_000_000,
+  /** Hits of a `search` that has no `limit`. */
+  unlimitedSnippets: 1_000_000,
+  /** The name and the metadata of one document, as JSON. */
+  labelBytes: 2 ** 24,
+  /** Nesting of metadata. */
+  jsonDepth: 256,
+  /** Text bytes plus documents in one index file. */
+  symbols: 2 ** 40 - 2,
+} as const;
