@@ -10,6 +10,8 @@ export const LIMITS = {
   unlimitedSnippets: 1_000_000,
   /** The name and the metadata of one document, as JSON. */
   labelBytes: 2 ** 24,
+  /** One line of a `lines`, `jsonl`, FASTQ or pattern file, and one FASTA header. */
+  lineBytes: 2 ** 28,
   /** Nesting of metadata. */
   jsonDepth: 256,
   /** Text bytes plus documents in one index file. */

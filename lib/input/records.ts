@@ -1,0 +1,87 @@
+import type { JsonValue } from '../types';
+import type { Chunks } from './chunk-reader';
+import { LineSplitter, lineSlices } from './lines';
+import { inputError } from './problems';
+
+export interface NamedDocument {
+  text: string | Uint8Array | AsyncIterable<Uint8Array>;
+  name: string;
+  metadata?: JsonValue;
+}
+
+/** Readers give documents in batches, since an await at every layer for each short line would be slow. */
+export type Batches = AsyncGenerator<NamedDocument[]>;
+
+/** Small enough that parsing one takes a few milliseconds, however short its records are. */
+export const SLICE_BYTES = 2 ** 15;
+
+export interface LineParser {
+  /** The document that this line completes, if any. */
+  parse(bytes: Buffer, line: number): NamedDocument | undefined;
+  /** Throws if the input ends inside a record. */
+  end?(): void;
+}
+
+export async function* parseLines(chunks: Chunks, name: string, parser: LineParser): Batches {
+  const batch: NamedDocument[] = [];
+  const splitter = new LineSplitter(name, (bytes, start, end, line) => {
+    const document = parser.parse(bytes.subarray(start, end), line);
+    if (document !== undefined) batch.push(document);
+  });
+  for await (const slice of lineSlices(chunks, SLICE_BYTES)) {
+    splitter.push(slice);
+    yield batch.splice(0);
+  }
+  splitter.finishLine();
+  parser.end?.();
+  yield batch;
+}
+
+export function plainLineParser(name: string): LineParser {
+  return { parse: (text, line) => ({ text, name: `${name}:${line}` }) };
+}
+
+/** A FASTA or FASTQ header, after its `>` or `@`: an id, then a description. `place` stands in for no id. */
+export function sequenceLabel(header: Buffer, place: string): Omit<NamedDocument, 'text'> {
+  const text = header.toString().trim();
+  const idEnd = text.search(/\s/);
+  if (idEnd < 0) return { name: text || place };
+  return { name: text.slice(0, idEnd), metadata: { description: text.slice(idEnd).trimStart() } };
+}
+
+/** A text that streams from the reader's own position, so it is gone once the reader moves on. */
+export class PassingText implements AsyncIterable<Uint8Array> {
+  readonly #name: string;
+  readonly #nextChunk: () => Promise<Buffer | undefined>;
+  #started = false;
+  #expired = false;
+  #reading: Promise<unknown> | undefined;
+
+  constructor(name: string, nextChunk: () => Promise<Buffer | undefined>) {
+    this.#name = name;
+    this.#nextChunk = nextChunk;
+  }
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<Buffer> {
+    const isFirstReader = !this.#started;
+    this.#started = true;
+    for (;;) {
+      if (this.#expired || !isFirstReader) {
+        const problem =
+          'this text is streamed: read it once, and to its end, before asking for the next document';
+        throw inputError(this.#name, problem);
+      }
+      const reading = this.#nextChunk();
+      this.#reading = reading;
+      const chunk = await reading;
+      if (chunk === undefined) return;
+      yield chunk;
+    }
+  }
+
+  /** Refuses further reads. Gives the last one, so that the reader can wait for it and share its failure. */
+  expire(): Promise<unknown> | undefined {
+    this.#expired = true;
+    return this.#reading;
+  }
+}

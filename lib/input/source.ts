@@ -1,0 +1,88 @@
+import { close, fstatSync, open, read } from 'node:fs';
+import { promisify } from 'node:util';
+import type { Chunks } from './chunk-reader';
+import { inputError } from './problems';
+
+/** Files up to this size are read whole, and texts up to this size are not streamed. */
+export const SMALL_BYTES = 2 ** 20;
+const CHUNK_BYTES = 2 ** 18;
+const FILES_AHEAD = 8;
+
+// Plain descriptors cost much less than FileHandle objects, which counts with many small files.
+const openFile = promisify(open);
+const readFile = promisify(read);
+const closeFile = promisify(close);
+
+/** Something to read bytes from. */
+export interface Source {
+  name: string;
+  /** Undefined for standard input. A Buffer, where the name may not be valid UTF-8. */
+  path?: string | Buffer;
+  /** Known for a regular file, which alone can be read twice. */
+  size?: number;
+  /** The whole content, where it has been read ahead. */
+  content?: Buffer;
+}
+
+export function sourceAt(path: string): Source {
+  return path === '-' ? { name: 'stdin' } : { name: path, path };
+}
+
+export function rawChunks({ name, path, content }: Source): Chunks {
+  if (content !== undefined) return [content];
+  if (path !== undefined) return fileChunks(name, path);
+  // Node would present a folder as an empty stream.
+  if (fstatSync(0).isDirectory()) throw inputError(name, 'it is a folder; give its path instead');
+  return process.stdin;
+}
+
+async function* fileChunks(name: string, path: string | Buffer): AsyncGenerator<Buffer> {
+  const descriptor = await openFile(path, 'r');
+  try {
+    for (;;) {
+      const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+      const { bytesRead } = await readFile(descriptor, chunk, 0, CHUNK_BYTES, null);
+      if (bytesRead === 0) return;
+      // A view would keep the whole chunk alive for the sake of a few bytes from a pipe.
+      yield bytesRead === CHUNK_BYTES ? chunk : Buffer.from(chunk.subarray(0, bytesRead));
+    }
+  } catch (error) {
+    // Node leaves the path out of errors from a descriptor.
+    if (error instanceof Error) error.message += ` '${name}'`;
+    throw error;
+  } finally {
+    await closeFile(descriptor);
+  }
+}
+
+async function withContent(source: Source): Promise<Source> {
+  const { path, size } = source;
+  if (path === undefined || size === undefined || size > SMALL_BYTES) return source;
+  try {
+    const descriptor = await openFile(path, 'r');
+    try {
+      // The spare byte shows up a file that has grown, or that misstates its size as those in /proc do.
+      const { buffer, bytesRead } = await readFile(descriptor, Buffer.allocUnsafe(size + 1), 0, size + 1, 0);
+      return bytesRead === size ? { ...source, content: buffer.subarray(0, size) } : source;
+    } finally {
+      await closeFile(descriptor);
+    }
+  } catch {
+    // The file is opened again in its turn, which reports the error in order.
+    return source;
+  }
+}
+
+/** The same sources in the same order, with a few small files being read at a time. */
+export async function* readAhead(sources: AsyncIterable<Source>): AsyncGenerator<Source> {
+  const reading: Promise<Source>[] = [];
+  try {
+    for await (const source of sources) {
+      reading.push(withContent(source));
+      if (reading.length === FILES_AHEAD) yield reading.splice(0, 1)[0];
+    }
+    yield* reading;
+  } finally {
+    await Promise.all(reading);
+  }
+}
