@@ -1,0 +1,122 @@
+import { join } from 'node:path';
+import type { Corpus } from '../support/corpora';
+import { COMMAND, library } from '../support/library';
+import { checkAgreement, countMany, median, race } from '../support/measure';
+import { runNode } from '../support/node-process';
+import { PATTERN_BYTES, type PatternSource } from '../support/patterns';
+import { divsufsort } from '../support/peers';
+import { note } from '../support/processes';
+import { bitsPerByte, figure, heading, megabytes, paragraph, printTable, times } from '../support/report';
+import { patternsFor, type Session } from '../support/session';
+import { inFreshProcess } from '../support/tasks';
+
+const BUDGET = '2G';
+const SCANNED_PATTERNS = 8;
+const COLD_STARTS = 5;
+
+function buildWithCommand(corpus: Corpus, path: string, ...options: string[]) {
+  note(['Running blockfm build', corpus.name, ...options].join(' '));
+  return runNode([COMMAND, 'build', corpus.path, '--format', 'bytes', '-o', path, ...options]);
+}
+
+function countByScan(text: Buffer, pattern: Buffer): number {
+  let count = 0;
+  for (let at = text.indexOf(pattern); at >= 0; at = text.indexOf(pattern, at + 1)) count++;
+  return count;
+}
+
+/** Includes patterns with NUL, which sdsl cannot check. */
+function patternsToScan(source: PatternSource): Buffer[] {
+  const patterns = source.patterns({ size: SCANNED_PATTERNS }).list();
+  const nul = source.text.indexOf(0);
+  if (nul >= 0) patterns.push(Buffer.of(0), source.text.subarray(nul, nul + PATTERN_BYTES));
+  return patterns;
+}
+
+async function firstCountSeconds(path: string, pattern: Buffer, expected: number): Promise<number> {
+  const seconds = [];
+  for (let run = 0; run < COLD_STARTS; run++) {
+    const result = await inFreshProcess('firstCount', { path, pattern: [...pattern] });
+    checkAgreement({ scan: [expected], 'a new process': [result.count] });
+    seconds.push(result.seconds);
+  }
+  return median(seconds);
+}
+
+async function reportLargeBuild(session: Session, corpus: Corpus): Promise<void> {
+  const directPath = join(session.scratch, 'direct.fmi');
+  const boundedPath = join(session.scratch, 'bounded.fmi');
+  // Far more than a direct build takes, so that the default budget of a busy machine cannot cut it up.
+  const ample = `${Math.ceil((8 * corpus.bytes) / 2 ** 30) + 1}G`;
+  const directCost = await buildWithCommand(corpus, directPath, '--memory', ample);
+  const boundedCost = await buildWithCommand(corpus, boundedPath, '--memory', BUDGET);
+  note(`Sorting ${corpus.name} with libdivsufsort`);
+  const sortCost = await divsufsort(session.workspace, corpus);
+
+  heading(
+    `Building ${corpus.name}`,
+    `${megabytes(corpus.bytes)}, with samples, on every core. One run of each; the peak is of the whole process.`,
+  );
+  const costs = {
+    'libdivsufsort, the sort alone': sortCost,
+    '`blockfm build`, direct': directCost,
+    [`\`blockfm build --memory ${BUDGET}\``]: boundedCost,
+  };
+  printTable(
+    ['', 'Seconds', 'Time against libdivsufsort', 'Peak, MiB', 'Peak bytes for each byte'],
+    Object.entries(costs).map(([label, { seconds, peakBytes }]) => [
+      label,
+      seconds,
+      times(seconds / sortCost.seconds),
+      peakBytes / 2 ** 20,
+      peakBytes / corpus.bytes,
+    ]),
+  );
+  await reportQueries(session, corpus, directPath, boundedPath);
+}
+
+async function reportQueries(session: Session, corpus: Corpus, directPath: string, boundedPath: string) {
+  const { FmIndex } = library();
+  using direct = await FmIndex.open(directPath);
+  using bounded = await FmIndex.open(boundedPath);
+  using preloaded = await FmIndex.open(directPath, { preload: true });
+  using ssa = await session.sdsl('ssa', corpus);
+  const source = patternsFor(corpus, ssa);
+
+  const scanned = patternsToScan(source);
+  const scan = scanned.map((pattern) => countByScan(source.text, pattern));
+  checkAgreement({ scan, direct: direct.countMany(scanned), bounded: bounded.countMany(scanned) });
+
+  const time = await race(session.rounds, () => source.patterns(), {
+    direct: countMany(direct),
+    bounded: countMany(bounded),
+    preloaded: countMany(preloaded),
+    ssa: (patterns) => ssa.count(patterns),
+  });
+  const row = (label: string, indexBytes: number, microseconds: number) => [
+    label,
+    bitsPerByte(indexBytes, corpus.bytes),
+    microseconds,
+    times(time.ssa / microseconds),
+  ];
+  printTable(
+    ['`countMany`', 'Bits for each byte', 'Microseconds for each pattern', 'Speed against SSA'],
+    [
+      row('SSA, without samples', ssa.build.indexBytes, time.ssa),
+      row('Direct, mapped', direct.stats.indexBytes, time.direct),
+      row(`Built within ${BUDGET}, mapped`, bounded.stats.indexBytes, time.bounded),
+      row('Direct, preloaded', preloaded.stats.indexBytes, time.preloaded),
+    ],
+  );
+
+  const milliseconds = 1000 * (await firstCountSeconds(directPath, scanned[0], scan[0]));
+  paragraph(
+    `The counts of ${scanned.length} patterns also agree with a scan. In a new process that has loaded the ` +
+      `package, with the file in the page cache, \`open\` and the first count take ${figure(milliseconds)} ms ` +
+      `(median of ${COLD_STARTS}).`,
+  );
+}
+
+export async function linuxSuite(session: Session): Promise<void> {
+  for (const corpus of await session.corpora(['linux'])) await reportLargeBuild(session, corpus);
+}

@@ -1,0 +1,103 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { BuildOptions, FmIndex, OpenOptions } from '../../lib/index';
+import { type Corpus, findCorpus } from './corpora';
+import { library } from './library';
+import { PatternSource } from './patterns';
+import { type SdslKind, SdslPeer } from './peers';
+import { note } from './processes';
+import { printMachine } from './report';
+import { Workspace } from './workspace';
+
+/** For `parseArgs`. */
+export const SESSION_OPTIONS = {
+  corpora: { type: 'string' },
+  dir: { type: 'string' },
+  rounds: { type: 'string', default: '3' },
+  help: { type: 'boolean', short: 'h' },
+} as const;
+
+export const SESSION_HELP = `  --corpora A,B  english, dna, xml, sources, linux, or paths of files under 2 GiB
+  --dir DIR      keeps the corpora and the peers (default: $BLOCKFM_BENCH_DIR or ~/.cache/blockfm-bench)
+  --rounds N     timed rounds, of which the median is reported (default: 3)`;
+
+/** One run of the tools. Our own indexes last only this long, so that they never come from older code. */
+export class Session {
+  private readonly indexFiles = new Map<string, string>();
+
+  private constructor(
+    readonly workspace: Workspace,
+    readonly scratch: string,
+    readonly rounds: number,
+    private readonly chosenCorpora: readonly Corpus[] | undefined,
+  ) {}
+
+  static async run(
+    options: { corpora?: string; dir?: string; rounds?: string },
+    work: (session: Session) => Promise<void>,
+  ): Promise<void> {
+    const rounds = Number(options.rounds);
+    if (!Number.isInteger(rounds) || rounds < 1) {
+      throw new RangeError(`--rounds must be a whole number of 1 or more, but got ${options.rounds}`);
+    }
+    using probe = await library().FmIndex.build('');
+    const workspace = new Workspace(options.dir);
+    const chosen = options.corpora ? await findCorpora(workspace, options.corpora.split(',')) : undefined;
+    printMachine(probe.stats.kernel, rounds);
+    await workspace.withScratch((scratch) => work(new Session(workspace, scratch, rounds, chosen)));
+  }
+
+  /** Those of `--corpora`, or else the given ones. */
+  async corpora(defaults: readonly string[]): Promise<readonly Corpus[]> {
+    return this.chosenCorpora ?? findCorpora(this.workspace, defaults);
+  }
+
+  async indexFile(corpus: Corpus, options: BuildOptions): Promise<string> {
+    const key = JSON.stringify([corpus.path, options]);
+    let path = this.indexFiles.get(key);
+    if (!path) {
+      note(`Indexing ${corpus.name} with ${JSON.stringify(options)}`);
+      path = join(this.scratch, `${this.indexFiles.size}.fmi`);
+      (await library().FmIndex.build(readFileSync(corpus.path), { ...options, path })).close();
+      this.indexFiles.set(key, path);
+    }
+    return path;
+  }
+
+  async open(corpus: Corpus, build: BuildOptions, options?: OpenOptions): Promise<FmIndex> {
+    return library().FmIndex.open(await this.indexFile(corpus, build), options);
+  }
+
+  sdsl(kind: SdslKind, corpus: Corpus): Promise<SdslPeer> {
+    return SdslPeer.start(this.workspace, kind, corpus);
+  }
+}
+
+async function findCorpora(workspace: Workspace, names: readonly string[]): Promise<Corpus[]> {
+  const corpora = [];
+  for (const name of names) corpora.push(await findCorpus(workspace, name));
+  return corpora;
+}
+
+/** Patterns of the corpus on which we and the peer must agree. */
+export function patternsFor(corpus: Corpus, peer: SdslPeer): PatternSource {
+  return new PatternSource(readFileSync(corpus.path), peer.ambiguousBytes);
+}
+
+/** One after another, since measurements must not overlap. */
+export async function measureEach<Result>(
+  corpora: readonly Corpus[],
+  measure: (corpus: Corpus) => Promise<Result>,
+): Promise<(Result & { corpus: Corpus })[]> {
+  const results = [];
+  for (const corpus of corpora) {
+    note(`Measuring ${corpus.name}`);
+    results.push({ ...(await measure(corpus)), corpus });
+  }
+  return results;
+}
+
+export function reportFailure(error: unknown): void {
+  note(error instanceof Error ? error.message : String(error));
+  process.exitCode = 1;
+}

@@ -1,0 +1,71 @@
+// Measurements that need a fresh process: for its peak memory, its kernel, or its cold start.
+import { createReadStream, readFileSync } from 'node:fs';
+import { library } from './library';
+import { countEach, countMany, race, secondsSince, timed } from './measure';
+import { runNode, TYPESCRIPT } from './node-process';
+import { PatternSource } from './patterns';
+
+/** The same digest as in peers/divsufsort.cpp. */
+function suffixArrayDigest(suffixes: Int32Array): number {
+  let hash = 0;
+  for (let i = 0; i < suffixes.length; i++) hash = (Math.imul(hash, 31) + suffixes[i]) | 0;
+  return hash >>> 0;
+}
+
+const TASKS = {
+  async suffixArray({ corpus }: { corpus: string }) {
+    const { suffixArray } = library();
+    const idleBytes = process.memoryUsage.rss();
+    const text = readFileSync(corpus);
+    const { seconds, values } = timed(() => suffixArray(text));
+    return { seconds, idleBytes, digest: suffixArrayDigest(values) };
+  },
+
+  async countOnlyBuild({ corpus, path, threads }: { corpus: string; path: string; threads: number }) {
+    const { FmIndex } = library();
+    const idleBytes = process.memoryUsage.rss();
+    const start = performance.now();
+    const text = createReadStream(corpus, { highWaterMark: 2 ** 20 });
+    using _index = await FmIndex.build(text, { path, threads, countOnly: true });
+    return { seconds: secondsSince(start), idleBytes };
+  },
+
+  async firstCount({ path, pattern }: { path: string; pattern: number[] }) {
+    const { FmIndex } = library();
+    const start = performance.now();
+    using index = await FmIndex.open(path);
+    const count = index.count(Uint8Array.from(pattern));
+    return { seconds: secondsSince(start), count };
+  },
+
+  /** Gives no speed if this machine cannot run the kernel that BLOCKFM_KERNEL names. */
+  async kernelSpeed({ corpus, path, rounds }: { corpus: string; path: string; rounds: number }) {
+    try {
+      using index = await library().FmIndex.open(path);
+      const source = new PatternSource(readFileSync(corpus));
+      const counts = [...index.countMany(source.patterns({ size: 20_000 }).packed)];
+      const contenders = { batched: countMany(index), single: countEach(index) };
+      const microseconds = await race(rounds, () => source.patterns(), contenders);
+      return { speed: { kernel: index.stats.kernel, counts, ...microseconds } };
+    } catch (error) {
+      if ((error as { code?: string }).code !== 'ERR_ADDON') throw error;
+      return { speed: undefined };
+    }
+  },
+};
+
+type Tasks = typeof TASKS;
+
+export async function inFreshProcess<Name extends keyof Tasks>(
+  task: Name,
+  input: Parameters<Tasks[Name]>[0],
+  env?: NodeJS.ProcessEnv,
+): Promise<Awaited<ReturnType<Tasks[Name]>> & { peakBytes: number }> {
+  const { stdout, peakBytes } = await runNode([...TYPESCRIPT, __filename, task, JSON.stringify(input)], env);
+  return { ...JSON.parse(stdout), peakBytes };
+}
+
+if (require.main === module) {
+  const [task, input] = process.argv.slice(2);
+  TASKS[task as keyof Tasks](JSON.parse(input)).then((result) => console.log(JSON.stringify(result)));
+}

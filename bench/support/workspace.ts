@@ -1,0 +1,31 @@
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join, resolve } from 'node:path';
+
+/** The folder outside the repository that keeps corpora, compiled peers and the peers' indexes. */
+export class Workspace {
+  readonly root: string;
+
+  constructor(root = process.env.BLOCKFM_BENCH_DIR) {
+    const cache = process.env.XDG_CACHE_HOME || join(homedir(), '.cache');
+    this.root = resolve(root || join(cache, 'blockfm-bench'));
+    mkdirSync(this.root, { recursive: true });
+  }
+
+  /** A subfolder that is kept between runs. */
+  folder(name: string): string {
+    const path = join(this.root, name);
+    mkdirSync(path, { recursive: true });
+    return path;
+  }
+
+  /** Runs `work` with an empty folder on the same disk, and then removes the folder. */
+  async withScratch<T>(work: (folder: string) => Promise<T>): Promise<T> {
+    const folder = mkdtempSync(join(this.folder('scratch'), 'run-'));
+    try {
+      return await work(folder);
+    } finally {
+      rmSync(folder, { recursive: true, force: true });
+    }
+  }
+}
