@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { describe, wrongType } from '../validate';
 import { ChunkReader, type Chunks } from './chunk-reader';
 import { decompress } from './decompress';
+import type { Format } from './formats';
 import { inputError, type Warnings } from './problems';
 import { rawChunks, type Source } from './source';
 
@@ -25,7 +26,10 @@ const SLICE_BYTES = 2 ** 18;
 
 const loadIconv = () => require('iconv-lite') as typeof import('iconv-lite');
 
-export function checkEncoding(value: unknown = 'utf-8'): string {
+export function checkEncoding(value: unknown, format?: Format): string {
+  if (value === undefined) return 'utf-8';
+  if (format === 'bytes')
+    throw new TypeError('encoding cannot be used with format bytes, which alters nothing');
   if (typeof value !== 'string') throw wrongType('encoding', 'the name of an encoding', value);
   const unicode = /^utf[-_]?(8|16le|16be)$/.exec(value.toLowerCase());
   if (unicode !== null) return `utf-${unicode[1]}`;

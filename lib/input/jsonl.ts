@@ -56,12 +56,9 @@ function prepare(json: string, place: string): string {
 }
 
 function parseObject(json: string, place: string): JsonObject {
-  const prepared = prepare(json, place);
   let value: JsonValue;
   try {
-    // The line as written decides what is valid, and what the message quotes.
     value = JSON.parse(json);
-    if (prepared !== json) value = JSON.parse(prepared);
   } catch (error) {
     const advice = json.includes('\0')
       ? 'if the file is UTF-16, set the encoding option (--encoding) to utf-16le or utf-16be'
@@ -99,9 +96,10 @@ function parseRecord(bytes: Buffer, field: string, place: string): NamedDocument
   // Trimming also drops the byte-order marks that joining files leaves at the start of a line.
   const json = bytes.toString().trim();
   if (json === '') return undefined;
+  const prepared = prepare(json, place);
   const record = parseObject(json, place);
   if (!Object.hasOwn(record, field)) throw missingField(record, field, place);
-  const { [field]: value, ...metadata } = record;
+  const value = record[field];
   if (typeof value !== 'string') {
     const advice = 'mend the line, or name another field with the field option (--field)';
     throw inputError(
@@ -109,6 +107,7 @@ function parseRecord(bytes: Buffer, field: string, place: string): NamedDocument
       `field ${describe(field)} must be a string, but is ${describe(value)}; ${advice}`,
     );
   }
+  const { [field]: _, ...metadata }: JsonObject = prepared === json ? record : JSON.parse(prepared);
   if (bytes.length - value.length > LIMITS.labelBytes) {
     if (Buffer.byteLength(JSON.stringify(metadata)) > LIMITS.labelBytes) {
       const limit = formatByteSize(LIMITS.labelBytes);

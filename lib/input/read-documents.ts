@@ -48,13 +48,10 @@ function checkSettings(options: ReadDocumentsOptions | undefined) {
     'onWarning',
   ]);
   if (field !== undefined && typeof field !== 'string') throw wrongType('field', 'a string', field);
-  if (format === 'bytes' && encoding !== undefined) {
-    throw new TypeError('encoding cannot be used with format bytes, which alters nothing');
-  }
   return {
     format: format === undefined ? undefined : checkChoice('format', format, FORMATS),
     field,
-    encoding: checkEncoding(encoding),
+    encoding: checkEncoding(encoding, format),
     onWarning: checkCallback('onWarning', onWarning),
   };
 }

@@ -1,0 +1,60 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { readDocuments } from '../../lib/input/read-documents';
+import { scratchFolder } from './scratch';
+
+export function scratchFile(name, content) {
+  const path = join(scratchFolder(), name);
+  writeFileSync(path, content);
+  return path;
+}
+
+export async function collect(iterable) {
+  const items = [];
+  for await (const item of iterable) items.push(item);
+  return items;
+}
+
+export async function bytesOf(text) {
+  return typeof text === 'string' || text instanceof Uint8Array
+    ? Buffer.from(text)
+    : Buffer.concat(await collect(text));
+}
+
+/** Documents with each text as a Buffer, read as a build reads them, and the warnings. */
+export async function readAll(paths, options = {}) {
+  const documents = [];
+  const warnings = [];
+  for await (const document of readDocuments(paths, {
+    ...options,
+    onWarning: (message) => warnings.push(message),
+  })) {
+    documents.push({ ...document, text: await bytesOf(document.text) });
+  }
+  return { documents, warnings, texts: documents.map(({ text }) => text.toString()) };
+}
+
+/** `bytes` in chunks of the given sizes, which repeat. */
+export function inChunks(bytes, sizes) {
+  const chunks = [];
+  for (let start = 0; start < bytes.length; start += chunks.at(-1).length) {
+    chunks.push(bytes.subarray(start, start + sizes[chunks.length % sizes.length]));
+  }
+  return chunks;
+}
+
+export const chunkSizes = fc.array(fc.integer({ min: 1, max: 40 }), { minLength: 1, maxLength: 5 });
+
+const fuzzMilliseconds = 1000 * Number(process.env.BLOCKFM_FUZZ_SECONDS ?? 0);
+
+export const FUZZ_TIMEOUT = 120_000 + fuzzMilliseconds;
+
+/** Checks a property 200 times, or for BLOCKFM_FUZZ_SECONDS. */
+export async function fuzz(...arbitrariesAndCheck) {
+  const property = fc.asyncProperty(...arbitrariesAndCheck);
+  const deadline = Date.now() + fuzzMilliseconds;
+  let { seed } = fc.readConfigureGlobal();
+  do await fc.assert(property, { numRuns: 200, seed: seed++ });
+  while (Date.now() < deadline);
+}
