@@ -1,0 +1,2 @@
+export { type AppOptions, createApp } from './app';
+export type { ServerLimits } from './limits';
