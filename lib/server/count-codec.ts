@@ -63,7 +63,7 @@ async function scanRequest(
 
 /** The general way, which also says what is wrong with a bad body. */
 function parseRequest(body: Buffer, limits: Limits): CountRequest {
-  const { patterns, encoding } = parseFields(body, ['patterns', 'encoding']);
+  const { patterns, encoding } = parseFields(body, ['patterns', 'encoding'], limits.patterns);
   if (!Array.isArray(patterns)) throw wrongField('patterns', 'an array of strings', patterns);
   checkCount(patterns.length, limits);
   const bytes = Buffer.allocUnsafe(body.length);

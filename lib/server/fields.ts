@@ -1,6 +1,9 @@
 import { checkChoice, checkInteger, describe } from '../validate';
 import { badRequest } from './responses';
 
+const [QUOTE, BACKSLASH, COMMA, COLON, OPEN_BRACE, OPEN_BRACKET] = Buffer.from('"\\,:{[');
+const PUNCTUATION_ALLOWANCE = 100_000;
+
 export type Fields = Record<string, unknown>;
 export type Encoding = 'utf8' | 'base64';
 
@@ -26,8 +29,29 @@ export function checkNames(kind: string, fields: Fields, known: readonly string[
   throw badRequest(`unknown ${kind} ${describe(unknown)}; the ${kind}s are ${known.join(', ')}`);
 }
 
-/** A JSON object that has only `known` fields. */
-export function parseFields(body: Buffer, known: readonly string[]): Fields {
+/**
+ * No request nests. Left to `JSON.parse`, megabytes of `[{},{},...]` would take seconds and could exhaust
+ * the heap, so count the punctuation first. Within the allowance, the field checks give a better message.
+ */
+function checkFlat(body: Buffer, mostItems: number): void {
+  let commas = 0;
+  let structures = 0;
+  let inString = false;
+  for (let at = 0; at < body.length; at++) {
+    const byte = body[at];
+    if (byte === QUOTE) inString = !inString;
+    else if (inString) at += byte === BACKSLASH ? 1 : 0;
+    else if (byte === COMMA) commas++;
+    else if (byte === OPEN_BRACE || byte === OPEN_BRACKET || byte === COLON) structures++;
+    if (structures > PUNCTUATION_ALLOWANCE || commas > mostItems + PUNCTUATION_ALLOWANCE) {
+      throw badRequest('the body has far more objects, arrays or values than this route takes');
+    }
+  }
+}
+
+/** A JSON object that has only `known` fields, and arrays of about `mostItems` in all. */
+export function parseFields(body: Buffer, known: readonly string[], mostItems = 0): Fields {
+  checkFlat(body, mostItems);
   let value: unknown;
   try {
     value = JSON.parse(body.toString().replace(/^\ufeff/, ''));
