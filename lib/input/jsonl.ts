@@ -8,6 +8,7 @@ import type { LineParser, NamedDocument } from './records';
 
 type JsonObject = { [key: string]: JsonValue };
 
+const ARRAY_ADVICE = "put each element of the array on a line of its own (jq -c '.[]')";
 const FIELDS_SHOWN = 8;
 const NUMBER = /-?\d+(\.\d+)?([eE][-+]?\d+)?/y;
 /** An escaped backslash, or a run of escapes for characters beyond ASCII. */
@@ -55,20 +56,25 @@ function prepare(json: string, place: string): string {
   return prepared + json.slice(copied);
 }
 
-function parseObject(json: string, place: string): JsonObject {
+function adviceOnBroken(json: string, bytes: Buffer): string {
+  if (json.includes('\0'))
+    return 'if the file is UTF-16, set the encoding option (--encoding) to utf-16le or utf-16be';
+  if (!isUtf8(bytes))
+    return 'the line is not valid UTF-8: name its encoding with the encoding option (--encoding)';
+  if (json.startsWith('[')) return ARRAY_ADVICE;
+  return 'each line must be one whole JSON object: mend the line, or choose another format (--format)';
+}
+
+function parseObject(json: string, bytes: Buffer, place: string): JsonObject {
   let value: JsonValue;
   try {
     value = JSON.parse(json);
   } catch (error) {
-    const advice = json.includes('\0')
-      ? 'if the file is UTF-16, set the encoding option (--encoding) to utf-16le or utf-16be'
-      : 'each line must be one whole JSON object: mend the line, or choose another format (--format)';
+    const advice = adviceOnBroken(json, bytes);
     throw inputError(place, `broken JSON (${(error as Error).message}); ${advice}`, error);
   }
   if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value;
-  const advice = Array.isArray(value)
-    ? "put each element on a line of its own (jq -c '.[]')"
-    : 'mend the line';
+  const advice = Array.isArray(value) ? ARRAY_ADVICE : 'mend the line';
   throw inputError(place, `expected a JSON object, but got ${describe(value)}; ${advice}`);
 }
 
@@ -97,7 +103,7 @@ function parseRecord(bytes: Buffer, field: string, place: string): NamedDocument
   const json = bytes.toString().trim();
   if (json === '') return undefined;
   const prepared = prepare(json, place);
-  const record = parseObject(json, place);
+  const record = parseObject(json, bytes, place);
   if (!Object.hasOwn(record, field)) throw missingField(record, field, place);
   const value = record[field];
   if (typeof value !== 'string') {

@@ -25,6 +25,8 @@ const WARNINGS = {
   repeatedLink: 'passed over, as following the link would loop or read the same files twice',
   brokenLink: 'passed over, as the link leads nowhere',
   specialFile: 'passed over, as it is neither a file nor a folder',
+  spacesOnly:
+    'a line of nothing but spaces or tabs was counted as a pattern; empty it if it is meant to be blank',
   unusedField:
     'not read as JSONL, so the field option (--field) had no effect; set the format option (--format) to jsonl',
 };

@@ -9,6 +9,11 @@ const SLICE_BYTES = 2 ** 18;
 /** Below this length a loop copies faster than a call into Node. */
 const SHORT_BYTES = 64;
 
+function isSpacesOnly(bytes: Buffer, start: number, end: number): boolean {
+  for (let i = start; i < end; i++) if (bytes[i] !== 0x20 && bytes[i] !== 0x09) return false;
+  return true;
+}
+
 class PatternPacker {
   #bytes = Buffer.allocUnsafe(SLICE_BYTES);
   #offsets = [0];
@@ -52,7 +57,10 @@ export async function* readPatterns(
   const source = sourceAt(path);
   const decoding = { encoding: checkEncoding(options.encoding), warnings: new Warnings(options.onWarning) };
   const packer = new PatternPacker();
-  const splitter = new LineSplitter(source.name, (bytes, start, end) => packer.add(bytes, start, end));
+  const splitter = new LineSplitter(source.name, (bytes, start, end) => {
+    if (isSpacesOnly(bytes, start, end)) decoding.warnings.note('spacesOnly', source.name);
+    packer.add(bytes, start, end);
+  });
   for await (const slice of lineSlices(textChunks(source, decoding), SLICE_BYTES)) {
     splitter.push(slice);
     if (!packer.isEmpty) yield packer.take();

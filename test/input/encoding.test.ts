@@ -47,6 +47,13 @@ test('invalid UTF-8 is kept in a JSON string too, beside escapes', async () => {
   expect(warnings).toHaveLength(1);
 });
 
+test('JSON that is broken by its encoding names the option', async () => {
+  // The second byte of this Shift JIS character is a backslash.
+  const path = scratchFile('a.jsonl', Buffer.from('{"text":"\x95\\"}', 'latin1'));
+  await expect(readAll(path)).rejects.toThrow(/broken JSON.*--encoding/);
+  expect((await readAll(path, { encoding: 'cp932' })).texts).toEqual(['表']);
+});
+
 test('UTF-16 with no mark is pointed out', async () => {
   expect((await readAll(scratchFile('a', utf16le('plain text')))).warnings).toEqual([
     expect.stringContaining('utf-16le'),

@@ -49,6 +49,7 @@ describe('jsonl', () => {
     ['{"text":null}', /field 'text' must be a string, but is null/],
     ['{"text":12345678901234567890}', /field 'text' must be a string/],
     ['[{"text":"x"}]', /expected a JSON object, but got an array/],
+    ['[', /broken JSON.*jq -c/],
     ['null', /expected a JSON object/],
   ])('%s fails with the file and the line', async (line, message) => {
     const error = await read('a.jsonl', `{"text":""}\n\n${line}\n`).catch((error) => error);
