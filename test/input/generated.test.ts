@@ -145,7 +145,8 @@ describe('generated input', { timeout: FUZZ_TIMEOUT }, () => {
       (text) => Buffer.from(text, 'utf16le'),
       (text) => Buffer.from(text, 'utf16le').swap16(),
     ];
-    const longText = anyText.map((text) => `${text}${'x'.repeat(64)}${text}`);
+    // A NUL straight after the UTF-16LE mark would make it the UTF-32LE mark.
+    const longText = anyText.map((text) => `.${text}${'x'.repeat(64)}${text}`);
     return fuzz(longText, fc.constantFrom(...encoders), chunkSizes, async (text, encode, sizes) => {
       const chunks = inChunks(encode(`\ufeff${text}`), sizes);
       const decoded = await bytesOf(
