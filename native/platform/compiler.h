@@ -1,0 +1,51 @@
+// What differs between compilers: forced inlining, per-function instruction sets and prefetching.
+#pragma once
+
+#include <bit>
+
+#if defined(__x86_64__) || defined(_M_X64)
+#define BLOCKFM_X64 1
+#elif defined(__aarch64__) || defined(_M_ARM64)
+#define BLOCKFM_ARM64 1
+#endif
+
+#if defined(__GNUC__) || defined(__clang__)
+#define BLOCKFM_INLINE inline __attribute__((always_inline))
+#define BLOCKFM_INLINE_LAMBDA __attribute__((always_inline))
+#define BLOCKFM_NOINLINE __attribute__((noinline))
+#define BLOCKFM_TARGET(features) __attribute__((target(features)))
+#define BLOCKFM_FLATTEN __attribute__((flatten))
+#else
+#include <intrin.h>
+#define BLOCKFM_INLINE __forceinline
+#define BLOCKFM_INLINE_LAMBDA
+#define BLOCKFM_NOINLINE __declspec(noinline)
+#define BLOCKFM_TARGET(features)
+#define BLOCKFM_FLATTEN
+#endif
+
+static_assert(std::endian::native == std::endian::little, "index files are read in place as little-endian");
+static_assert(sizeof(void*) == 8, "blockfm needs a 64-bit address space");
+
+namespace blockfm {
+
+BLOCKFM_INLINE void prefetch(const void* address) {
+#if defined(__GNUC__) || defined(__clang__)
+  __builtin_prefetch(address);
+#elif defined(BLOCKFM_X64)
+  _mm_prefetch(static_cast<const char*>(address), _MM_HINT_T0);
+#else
+  __prefetch(address);
+#endif
+}
+
+// One instruction where it is inlined into a kernel whose instruction set has one.
+BLOCKFM_INLINE unsigned popcount(unsigned long long word) {
+#if defined(__GNUC__) || defined(__clang__)
+  return static_cast<unsigned>(__builtin_popcountll(word));
+#else
+  return static_cast<unsigned>(std::popcount(word));
+#endif
+}
+
+}  // namespace blockfm

@@ -1,0 +1,38 @@
+// Mapping and locking of files that Node has opened.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace blockfm {
+
+#ifdef _WIN32
+using FileHandle = void*;
+#else
+using FileHandle = int;
+#endif
+
+// A read-only view of a whole file, shared with every process that maps it. It outlives the handle.
+class FileMapping {
+ public:
+  FileMapping(FileHandle file, size_t bytes);
+  FileMapping(const FileMapping&) = delete;
+  FileMapping& operator=(const FileMapping&) = delete;
+  ~FileMapping();
+
+  const uint8_t* data() const { return static_cast<const uint8_t*>(address_); }
+
+  // Takes the pages out of this process's resident set. They come back when they are next read.
+  void dropResidentPages() const;
+
+ private:
+  void* address_ = nullptr;
+  size_t size_;
+};
+
+enum class LockResult { kLocked, kBusy, kUnsupported };
+
+// An exclusive advisory lock, held until the handle is closed or the process dies.
+LockResult tryLock(FileHandle file);
+
+}  // namespace blockfm

@@ -1,0 +1,56 @@
+#include "platform/thread_pool.h"
+
+#include <string>
+#include <system_error>
+#include <utility>
+
+#include "platform/error.h"
+
+namespace blockfm {
+
+void ThreadPool::submit(std::function<void()> task) {
+  {
+    const std::lock_guard lock(mutex_);
+    if (stopping_) return;
+    if (queue_.size() >= idle_ && threads_.size() < maxThreads_) {
+      try {
+        threads_.emplace_back([this] { work(); });
+      } catch (const std::system_error& error) {
+        // Fewer threads are only slower.
+        if (threads_.empty())
+          throw Error("ERR_MEMORY", std::string("cannot start a thread: ") + error.what());
+      }
+    }
+    queue_.push_back(std::move(task));
+  }
+  wake_.notify_one();
+}
+
+void ThreadPool::stop() {
+  {
+    const std::lock_guard lock(mutex_);
+    stopping_ = true;
+  }
+  wake_.notify_all();
+  for (std::thread& thread : threads_) thread.join();
+  threads_.clear();
+  queue_.clear();
+}
+
+void ThreadPool::work() {
+  for (;;) {
+    std::function<void()> task;
+    {
+      std::unique_lock lock(mutex_);
+      ++idle_;
+      wake_.wait(lock, [this] { return stopping_ || !queue_.empty(); });
+      --idle_;
+      if (stopping_) return;
+      task = std::move(queue_.front());
+      queue_.pop_front();
+    }
+    task();
+  }
+}
+
+}  // namespace blockfm

@@ -1,0 +1,54 @@
+#pragma once
+
+#include "rank/bit_coding.h"
+#include "store/bytes.h"
+
+namespace blockfm {
+
+// Uncompressed bits in runs of 32 bytes: 240 bits, then the count of ones before them. A rank reads
+// one cache line.
+struct PlainBits {
+  static constexpr bool kIndirect = false;
+  static constexpr uint32_t kRunBits = 240;
+  static constexpr uint32_t kRunBytes = 32;
+  static constexpr uint32_t kCounterOffset = kRunBits / 8;
+
+  // The position with the counters included: the run, then eight bits for the place in it.
+  using Cursor = uint32_t;
+
+  static BLOCKFM_INLINE Cursor seek(uint32_t position) { return position + position / kRunBits * 16; }
+
+  static BLOCKFM_INLINE const uint8_t* firstLine(const uint8_t* bits, Cursor cursor) {
+    return bits + size_t{cursor >> 8} * kRunBytes;
+  }
+
+  static BLOCKFM_INLINE void resolve(const uint8_t* /*bits*/, Cursor& /*cursor*/) {}
+  static BLOCKFM_INLINE void resolve(const uint8_t* /*bits*/, Cursor& /*first*/, Cursor& /*second*/) {}
+
+  template <class Isa>
+  static BLOCKFM_INLINE uint32_t rank(const uint8_t* bits, Cursor cursor) {
+    const uint8_t* run = firstLine(bits, cursor);
+    return load<uint16_t>(run + kCounterOffset) + Isa::countOnes(run, cursor & 0xff);
+  }
+
+  template <class Isa>
+  static BLOCKFM_INLINE RankPair ranks(const uint8_t* bits, Cursor first, Cursor second) {
+    return {rank<Isa>(bits, first), rank<Isa>(bits, second)};
+  }
+
+  template <class Isa>
+  static BLOCKFM_INLINE RankedBit access(const uint8_t* bits, Cursor cursor) {
+    return {rank<Isa>(bits, cursor), static_cast<uint32_t>(bits[cursor / 8] >> (cursor % 8) & 1)};
+  }
+
+  // Appends bits [begin, end) of `source`, with ranks that start from zero.
+  static BitSizes encode(const BitString& source, uint64_t begin, uint64_t end, Bytes& out);
+
+  // Whether no query on `count` bits can read outside `bytes`.
+  static bool isSound(ByteView bytes, uint32_t count);
+
+  // Appends whole runs that cover [begin, end) to an empty string, and returns where `begin` is in it.
+  static uint32_t decode(const uint8_t* bits, uint32_t begin, uint32_t end, BitString& out);
+};
+
+}  // namespace blockfm

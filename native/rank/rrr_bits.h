@@ -1,0 +1,102 @@
+#pragma once
+
+#include "rank/bit_coding.h"
+#include "rank/rrr_tables.h"
+#include "store/bytes.h"
+
+namespace blockfm {
+
+// RRR-compressed bits: each word of 63 is a class (its count of ones) and an offset within the class.
+// Groups of 32 bytes come first, and the offsets follow them. A group holds 36 classes, then 3 bytes for
+// the bit at which its offsets start, then 2 for the count of ones before it. A rank reads two lines.
+struct RrrBits {
+  static constexpr bool kIndirect = true;
+  static constexpr uint32_t kWordBits = RrrTables::kWordBits;
+  static constexpr uint32_t kGroupWords = 36;
+  static constexpr uint32_t kGroupBytes = 32;
+  static constexpr uint32_t kClassBytes = 27;
+
+  struct Cursor {
+    uint32_t word;
+    uint32_t offsetStart;  // this and the next two are set by `resolve`
+    uint16_t onesBefore;
+    uint8_t ones;
+    uint8_t bit;
+  };
+
+  static BLOCKFM_INLINE Cursor seek(uint32_t position) {
+    return {position / kWordBits, 0, 0, 0, static_cast<uint8_t>(position % kWordBits)};
+  }
+
+  static BLOCKFM_INLINE const uint8_t* firstLine(const uint8_t* bits, const Cursor& cursor) {
+    return bits + size_t{cursor.word / kGroupWords} * kGroupBytes;
+  }
+
+  static BLOCKFM_INLINE void resolve(const uint8_t* bits, Cursor& cursor) {
+    const RrrTables& tables = RrrTables::instance();
+    const uint8_t* group = firstLine(bits, cursor);
+    const uint32_t place = cursor.word % kGroupWords;
+    // Four classes fill three bytes.
+    const uint8_t* classes = group;
+    uint32_t sums = 0;
+    for (uint32_t whole = place / 4; whole > 0; --whole, classes += 3)
+      sums += sumsOf(tables, load<uint32_t>(classes));
+    const auto last = load<uint32_t>(classes);
+    sums += sumsOf(tables, last & static_cast<uint32_t>(lowBits(place % 4 * 6)));
+    cursor.ones = last >> (place % 4 * 6) & 63;
+    cursor.onesBefore = static_cast<uint16_t>(load<uint16_t>(group + kClassBytes + 3) + sums);
+    cursor.offsetStart = (load<uint32_t>(group + kClassBytes) & 0xffffff) + (sums >> 16);
+    prefetch(bits + cursor.offsetStart / 8);
+  }
+
+  static BLOCKFM_INLINE void resolve(const uint8_t* bits, Cursor& first, Cursor& second) {
+    resolve(bits, first);
+    if (first.word != second.word) {
+      resolve(bits, second);
+      return;
+    }
+    second = {first.word, first.offsetStart, first.onesBefore, first.ones, second.bit};
+  }
+
+  template <class Isa>
+  static BLOCKFM_INLINE RankPair ranks(const uint8_t* bits, const Cursor& first, const Cursor& second) {
+    const RrrTables::Piece piece = pieceAt(bits, first);
+    const bool samePiece = first.word == second.word && first.bit / 16 == second.bit / 16;
+    return {rankIn(piece, first), rankIn(samePiece ? piece : pieceAt(bits, second), second)};
+  }
+
+  template <class Isa>
+  static BLOCKFM_INLINE RankedBit access(const uint8_t* bits, const Cursor& cursor) {
+    const RrrTables::Piece piece = pieceAt(bits, cursor);
+    return {rankIn(piece, cursor), piece.bits >> (cursor.bit % 16) & 1};
+  }
+
+  // These three work as those of PlainBits do.
+  static BitSizes encode(const BitString& source, uint64_t begin, uint64_t end, Bytes& out);
+  static bool isSound(ByteView bytes, uint32_t count);
+  static uint32_t decode(const uint8_t* bits, uint32_t begin, uint32_t end, BitString& out);
+
+ private:
+  static BLOCKFM_INLINE uint32_t sumsOf(const RrrTables& tables, uint32_t fourClasses) {
+    return tables.pairSums(fourClasses & 0xfff) + tables.pairSums(fourClasses >> 12 & 0xfff);
+  }
+
+  static BLOCKFM_INLINE RrrTables::Piece pieceAt(const uint8_t* bits, const Cursor& cursor) {
+    const RrrTables& tables = RrrTables::instance();
+    const unsigned width = tables.offsetWidth(cursor.ones);
+    const unsigned piece = cursor.bit / 16;
+    // The runs of a BWT make words of one value common.
+    if (width == 0) return {0xffffU * (cursor.ones & 1), 16 * piece * (cursor.ones & 1)};
+    const uint8_t* first = bits + cursor.offsetStart / 8;
+    const unsigned skip = cursor.offsetStart % 8;
+    const uint64_t offset =
+        (load<uint64_t>(first) >> skip | uint64_t{first[8]} << 1 << (63 - skip)) & lowBits(width);
+    return tables.pieceOf(cursor.ones, offset, piece);
+  }
+
+  static BLOCKFM_INLINE uint32_t rankIn(RrrTables::Piece piece, const Cursor& cursor) {
+    return cursor.onesBefore + piece.onesBefore + popcount(piece.bits & lowBits(cursor.bit % 16));
+  }
+};
+
+}  // namespace blockfm

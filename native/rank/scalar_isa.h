@@ -1,0 +1,26 @@
+#pragma once
+
+#include "store/bytes.h"
+
+namespace blockfm {
+
+// The instruction set that every processor has. Others reuse its count where they add a popcount.
+struct ScalarIsa {
+  static constexpr const char* kName = "portable";
+
+  // The ones among the first `count` of 256 bits, without a branch.
+  static BLOCKFM_INLINE uint32_t countOnes(const uint8_t* run, uint32_t count) {
+    const uint32_t words = popcount(load<uint64_t>(run)) << 8 | popcount(load<uint64_t>(run + 8)) << 16 |
+                           popcount(load<uint64_t>(run + 16)) << 24;
+    // The product holds, in byte w, the ones before word w.
+    const uint32_t byte = count / 64 * 8;
+    return (words * 0x010101 >> byte & 0xff) + popcount(load<uint64_t>(run + byte) & lowBits(count % 64));
+  }
+
+  template <class Work>
+  BLOCKFM_FLATTEN static auto run(Work work) {
+    return work();
+  }
+};
+
+}  // namespace blockfm

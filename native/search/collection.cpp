@@ -1,0 +1,119 @@
+#include "search/collection.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "search/extract.h"
+
+namespace blockfm {
+namespace {
+
+constexpr uint64_t kMostSnippetBytes = uint64_t{1} << 30;
+
+}  // namespace
+
+Collection::Collection(std::vector<std::shared_ptr<const Index>> parts)
+    : parts_(std::move(parts)), firstDocuments_{0} {
+  for (const auto& part : parts_) firstDocuments_.push_back(firstDocuments_.back() + part->documents.count());
+}
+
+uint64_t Collection::count(ByteView pattern) const {
+  uint64_t count = 0;
+  for (const auto& part : parts_) count += findRange(*part, pattern).size();
+  return count;
+}
+
+void Collection::countMany(PackedPatterns patterns, double* counts, const Control& control) const {
+  for (const auto& part : parts_) addCounts(*part, patterns, counts, control);
+}
+
+std::array<double, 256> Collection::nextBytes(ByteView pattern) const {
+  std::array<double, 256> counts{};
+  for (const auto& part : parts_) addNextBytes(*part, pattern, counts);
+  return counts;
+}
+
+std::vector<Hit> Collection::locate(ByteView pattern, Page page, const Control& control) const {
+  std::vector<Hit> hits;
+  for (size_t part = 0; part < parts_.size() && hits.size() < page.limit; ++part) {
+    require(parts_[part]->file.header().sampleRate > 0, "a count-only index cannot locate");
+    Range rows = findRange(*parts_[part], pattern);
+    const uint64_t skipped = std::min(page.skip, rows.size());
+    page.skip -= skipped;
+    rows.lo += skipped;
+    rows.hi = rows.lo + std::min(rows.size(), page.limit - hits.size());
+    for (const Hit& hit : locateRows(*parts_[part], rows, pattern.size(), control)) {
+      hits.push_back({firstDocuments_[part] + hit.document, hit.offset});
+    }
+  }
+  return hits;
+}
+
+Snippets Collection::search(ByteView pattern, Page page, uint64_t context, const Control& control) const {
+  Snippets snippets{locate(pattern, page, control), {0}, {}};
+  std::vector<std::vector<Extent>> extents(parts_.size());
+  for (const Hit& hit : snippets.hits) {
+    const Extent document = extentOf(hit.document);
+    const uint64_t match = document.begin + hit.offset;
+    const Extent snippet{match - std::min(context, hit.offset),
+                         std::min(document.end, match + pattern.size() + context)};
+    extents[partOf(hit.document)].push_back(snippet);
+    snippets.edges.push_back(snippets.edges.back() + snippet.size());
+    if (snippets.edges.back() > kMostSnippetBytes) {
+      throw Error("ERR_TOO_LARGE",
+                  "the hits and their context come to more than 1 GiB; lower limit or context");
+    }
+  }
+  snippets.text.resize(snippets.edges.back());
+  size_t done = 0;
+  for (size_t part = 0; part < parts_.size(); ++part) {
+    extractText(*parts_[part], extents[part], snippets.text.data() + snippets.edges[done], control);
+    done += extents[part].size();
+  }
+  return snippets;
+}
+
+uint64_t Collection::documentLength(uint64_t document) const { return extentOf(document).size(); }
+
+void Collection::extract(uint64_t document, uint64_t start, std::span<uint8_t> out,
+                         const Control& control) const {
+  const Extent whole = extentOf(document);
+  require(start <= whole.size() && out.size() <= whole.size() - start, "the range must lie in the document");
+  const Extent extent{whole.begin + start, whole.begin + start + out.size()};
+  extractText(*parts_[partOf(document)], {&extent, 1}, out.data(), control);
+}
+
+std::vector<SharedSpan> Collection::sharedSpans(ByteView text, SpanLimits limits,
+                                                const Control& control) const {
+  std::vector<SharedSpan> spans;
+  for (const auto& part : parts_) {
+    const std::vector<SharedSpan> found = findSharedSpans(*part, text, limits, control);
+    spans.insert(spans.end(), found.begin(), found.end());
+  }
+  return mergeSharedSpans(std::move(spans));
+}
+
+void Collection::verify(const Control& control) const {
+  for (const auto& part : parts_) {
+    for (size_t id = 0; id < kSections; ++id) {
+      const Section& section = part->file.section(static_cast<SectionId>(id));
+      for (size_t chunk = 0; chunk < section.size(); ++chunk) {
+        control.check();
+        section.read(chunk);
+      }
+    }
+  }
+}
+
+size_t Collection::partOf(uint64_t document) const {
+  require(document < firstDocuments_.back(), "there is no such document");
+  return std::upper_bound(firstDocuments_.begin(), firstDocuments_.end(), document) -
+         firstDocuments_.begin() - 1;
+}
+
+Extent Collection::extentOf(uint64_t document) const {
+  const size_t part = partOf(document);
+  return parts_[part]->documents.extent(document - firstDocuments_[part]);
+}
+
+}  // namespace blockfm

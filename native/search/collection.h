@@ -1,0 +1,56 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "search/count.h"
+#include "search/locate.h"
+#include "search/shared_spans.h"
+
+namespace blockfm {
+
+// Which hits to take, in the order of the files and then of the rows.
+struct Page {
+  uint64_t skip;
+  uint64_t limit;
+};
+
+// Hits with the text around them. Snippet i is text[edges[i]] up to text[edges[i + 1]].
+struct Snippets {
+  std::vector<Hit> hits;
+  std::vector<uint64_t> edges;
+  Bytes text;
+};
+
+// One or more index files that answer as one. Document numbers run on from file to file.
+class Collection {
+ public:
+  explicit Collection(std::vector<std::shared_ptr<const Index>> parts);
+
+  uint64_t count(ByteView pattern) const;
+
+  // `counts` starts as zeros.
+  void countMany(PackedPatterns patterns, double* counts, const Control& control) const;
+
+  std::array<double, 256> nextBytes(ByteView pattern) const;
+  std::vector<Hit> locate(ByteView pattern, Page page, const Control& control) const;
+
+  // Each snippet has `context` bytes on both sides of the match, or what the document has.
+  Snippets search(ByteView pattern, Page page, uint64_t context, const Control& control) const;
+
+  uint64_t documentLength(uint64_t document) const;
+  void extract(uint64_t document, uint64_t start, std::span<uint8_t> out, const Control& control) const;
+  std::vector<SharedSpan> sharedSpans(ByteView text, SpanLimits limits, const Control& control) const;
+
+  // Checks every chunk's checksum.
+  void verify(const Control& control) const;
+
+ private:
+  size_t partOf(uint64_t document) const;
+  Extent extentOf(uint64_t document) const;
+
+  std::vector<std::shared_ptr<const Index>> parts_;
+  std::vector<uint64_t> firstDocuments_;  // with one more for the end
+};
+
+}  // namespace blockfm

@@ -1,0 +1,174 @@
+#include "search/count.h"
+
+#include <algorithm>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace blockfm {
+namespace {
+
+// Patterns that go through the phases together: several batches, so that lanes that finish early are
+// refilled.
+constexpr size_t kGroup = 2048;
+
+struct Search {
+  Range range;
+  const uint8_t* next;
+  const uint8_t* stop;  // where the current phase ends
+  const uint8_t* end;
+  uint64_t key;
+};
+
+class GroupCounter {
+ public:
+  GroupCounter(const Index& index, size_t capacity, const Control& control)
+      : index_(index),
+        control_(control),
+        searches_(capacity),
+        inTrie_(capacity + 1),
+        pending_(capacity + 1) {}
+
+  void count(PackedPatterns patterns, double* counts) {
+    const size_t size = patterns.offsets.size() - 1;
+    size_t inTrie = start(patterns);
+    for (size_t depth = 0; depth < PrefixTable::kMaxDepth && inTrie > 0; ++depth)
+      inTrie = followPrefixes(inTrie);
+
+    size_t pending = 0;
+    for (uint32_t i = 0; i < size; ++i) {
+      Search& search = searches_[i];
+      search.stop = search.end;
+      pending_[pending] = i;
+      pending +=
+          static_cast<size_t>(search.next != search.end) & static_cast<size_t>(search.range.size() > 0);
+    }
+    searchPending(pending);
+    for (size_t i = 0; i < size; ++i)
+      counts[i] += static_cast<double>(static_cast<int64_t>(searches_[i].range.size()));
+  }
+
+ private:
+  size_t start(PackedPatterns patterns) {
+    size_t inTrie = 0;
+    uint32_t begin = patterns.offsets[0];
+    for (uint32_t i = 0; i + 1 < patterns.offsets.size(); ++i) {
+      const uint32_t end = patterns.offsets[i + 1];
+      if (end < begin || end > patterns.bytes.size())
+        throw std::out_of_range("offsets must ascend and lie within the bytes");
+      Search& search = searches_[i];
+      search.range = begin < end ? index_.allRows() : Range{0, 0};
+      search.next = patterns.bytes.data() + begin;
+      search.end = patterns.bytes.data() + end;
+      enterNode(i, PrefixTable::kRoot, inTrie);
+      begin = end;
+    }
+    return inTrie;
+  }
+
+  // Lists a search for the next level of the trie, if it has enough bytes left.
+  void enterNode(uint32_t number, PrefixTable::Node node, size_t& inTrie) {
+    Search& search = searches_[number];
+    if (static_cast<size_t>(search.end - search.next) < PrefixTable::kStride) return;
+    search.key = PrefixTable::keyOf(node, search.next);
+    index_.prefixes.prefetchFor(search.key);
+    inTrie_[inTrie++] = number;
+  }
+
+  // Takes the listed searches four bytes on: by the table where it can, and else through the index.
+  size_t followPrefixes(size_t count) {
+    size_t inTrie = 0;
+    size_t missed = 0;
+    for (size_t i = 0; i < count; ++i) {
+      const uint32_t number = inTrie_[i];
+      Search& search = searches_[number];
+      const PrefixTable::Node node = index_.prefixes.find(search.key, search.range);
+      if (node == PrefixTable::kNone) {
+        search.stop = search.next + PrefixTable::kStride;
+        pending_[missed++] = number;
+      } else {
+        search.next += PrefixTable::kStride;
+        enterNode(number, node, inTrie);
+      }
+    }
+    searchPending(missed);
+    for (size_t i = 0; i < missed; ++i) {
+      const Search& search = searches_[pending_[i]];
+      const PrefixTable::Node node = index_.prefixes.offer(search.key, search.range);
+      if (node != PrefixTable::kNone) enterNode(pending_[i], node, inTrie);
+    }
+    return inTrie;
+  }
+
+  // Backward search for the pending searches, each up to its stop or until its range is empty.
+  void searchPending(size_t count) {
+    std::array<Step, kBatch> steps;
+    size_t live = 0;
+    for (size_t started = 0; started < count || live > 0;) {
+      for (; live < kBatch && started < count; ++started) {
+        Search& search = searches_[pending_[started]];
+        steps[live++] = {search.range, symbolOf(*search.next), pending_[started]};
+      }
+      control_.check();
+      index_.bwt.extend({steps.data(), live});
+      size_t kept = 0;
+      for (size_t i = 0; i < live; ++i) {
+        const Step& step = steps[i];
+        Search& search = searches_[step.tag];
+        search.range = step.range;
+        const size_t hasMore = ++search.next != search.stop;
+        steps[kept] = {search.range, symbolOf(*(search.next - 1 + hasMore)), step.tag};
+        kept += hasMore & static_cast<size_t>(search.range.size() > 0);
+      }
+      live = kept;
+    }
+  }
+
+  const Index& index_;
+  const Control& control_;
+  std::vector<Search> searches_;
+  std::vector<uint32_t> inTrie_;
+  std::vector<uint32_t> pending_;
+};
+
+}  // namespace
+
+Range findRange(const Index& index, ByteView pattern) {
+  if (pattern.empty()) return {0, 0};
+  Range range = index.allRows();
+  PrefixTable::Node node = PrefixTable::kRoot;
+  for (size_t depth = 0; depth < PrefixTable::kMaxDepth && node != PrefixTable::kNone; ++depth) {
+    if (pattern.size() < PrefixTable::kStride) break;
+    const auto edge = load<std::array<uint8_t, PrefixTable::kStride>>(pattern.data());
+    const uint64_t key = PrefixTable::keyOf(node, edge.data());
+    node = index.prefixes.find(key, range);
+    if (node == PrefixTable::kNone) {
+      if (index.bwt.narrow(range, edge) < edge.size()) return {0, 0};
+      node = index.prefixes.offer(key, range);
+    }
+    pattern = pattern.subspan(edge.size());
+  }
+  return index.bwt.narrow(range, pattern) == pattern.size() ? range : Range{0, 0};
+}
+
+void addCounts(const Index& index, PackedPatterns patterns, double* counts, const Control& control) {
+  const size_t total = patterns.offsets.size() - 1;
+  GroupCounter counter(index, std::min(total, kGroup), control);
+  for (size_t first = 0; first < total; first += kGroup) {
+    counter.count({patterns.bytes, patterns.offsets.subspan(first, std::min(kGroup, total - first) + 1)},
+                  counts + first);
+  }
+}
+
+void addNextBytes(const Index& index, ByteView pattern, std::array<double, 256>& counts) {
+  static_assert(kBatch >= 256);
+  const Range range = findRange(index, pattern);
+  if (range.size() == 0) return;
+  std::array<Step, 256> steps{};
+  for (uint32_t byte = 0; byte < steps.size(); ++byte)
+    steps[byte] = {range, symbolOf(static_cast<uint8_t>(byte)), byte};
+  index.bwt.extend(steps);
+  for (const Step& step : steps) counts[step.tag] += static_cast<double>(step.range.size());
+}
+
+}  // namespace blockfm

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <array>
+
+#include "platform/control.h"
+#include "search/index.h"
+
+namespace blockfm {
+
+// Pattern i is bytes[offsets[i]] up to bytes[offsets[i + 1]].
+struct PackedPatterns {
+  ByteView bytes;
+  std::span<const uint32_t> offsets;
+};
+
+// The rows of a pattern's matches. The empty pattern has none.
+Range findRange(const Index& index, ByteView pattern);
+
+// Adds each pattern's count to `counts`. Offsets are checked as they are read.
+void addCounts(const Index& index, PackedPatterns patterns, double* counts, const Control& control);
+
+// Adds how often each byte follows the pattern.
+void addNextBytes(const Index& index, ByteView pattern, std::array<double, 256>& counts);
+
+}  // namespace blockfm

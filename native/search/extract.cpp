@@ -1,0 +1,72 @@
+#include "search/extract.h"
+
+#include <algorithm>
+#include <array>
+
+namespace blockfm {
+namespace {
+
+class Extractor {
+ public:
+  Extractor(const Index& index, const Control& control) : index_(index), control_(control) {}
+
+  // Queues the walks for one extent, and runs some if the batch is full.
+  void add(Extent extent, uint8_t* out) {
+    const uint64_t spacing = index_.anchors.spacing();
+    for (uint64_t at = extent.begin; at < extent.end;) {
+      while (live_ == kBatch) step();
+      const uint64_t anchor = at / spacing;
+      const uint64_t end = std::min(extent.end, (anchor + 1) * spacing);
+      moves_[live_] = {index_.anchors.row(anchor), 0, 0};
+      lanes_[live_++] = {out + (at - extent.begin), -static_cast<int64_t>(at % spacing),
+                         static_cast<int64_t>(end - at)};
+      at = end;
+    }
+  }
+
+  void finish() {
+    while (live_ > 0) step();
+  }
+
+ private:
+  struct Lane {
+    uint8_t* out;
+    int64_t next;  // negative until the walk reaches the extent
+    int64_t length;
+  };
+
+  void step() {
+    control_.check();
+    index_.bwt.advance({moves_.data(), live_});
+    size_t kept = 0;
+    for (size_t i = 0; i < live_; ++i) {
+      Lane lane = lanes_[i];
+      // Bytes before the extent land on its first place, and are overwritten.
+      lane.out[std::max<int64_t>(lane.next++, 0)] = byteOf(static_cast<Symbol>(moves_[i].symbol));
+      moves_[kept] = moves_[i];
+      lanes_[kept] = lane;
+      kept += lane.next < lane.length;
+    }
+    live_ = kept;
+  }
+
+  const Index& index_;
+  const Control& control_;
+  std::array<Move, kBatch> moves_{};
+  std::array<Lane, kBatch> lanes_{};
+  size_t live_ = 0;
+};
+
+}  // namespace
+
+void extractText(const Index& index, std::span<const Extent> extents, uint8_t* out, const Control& control) {
+  require(index.anchors.spacing() > 0, "a count-only index cannot extract");
+  Extractor extractor(index, control);
+  for (const Extent& extent : extents) {
+    extractor.add(extent, out);
+    out += extent.size();
+  }
+  extractor.finish();
+}
+
+}  // namespace blockfm

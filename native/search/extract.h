@@ -1,0 +1,14 @@
+#pragma once
+
+#include <span>
+
+#include "platform/control.h"
+#include "search/index.h"
+
+namespace blockfm {
+
+// Writes the text of the extents, one after the other. Each lies within a document. The stretches
+// between anchors are walked side by side, those of different extents too.
+void extractText(const Index& index, std::span<const Extent> extents, uint8_t* out, const Control& control);
+
+}  // namespace blockfm

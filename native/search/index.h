@@ -1,0 +1,49 @@
+#pragma once
+
+#include <memory>
+#include <utility>
+
+#include "search/anchors.h"
+#include "search/documents.h"
+#include "search/index_file.h"
+#include "search/kernel/kernels.h"
+#include "search/prefix_table.h"
+#include "search/samples.h"
+
+namespace blockfm {
+
+// The parts of an index that are in row order. A build needs no more of the index that it grows.
+struct RowIndex {
+  RowIndex(IndexFile source, const Kernel& kernel)
+      : file(std::move(source)), bwt(kernel.open(file)), samples(file) {}
+
+  Range allRows() const { return {0, file.rows()}; }
+
+  const IndexFile file;
+  const std::unique_ptr<const Bwt> bwt;
+  const Samples samples;
+};
+
+// One whole index file. Every member is safe to use from many threads at once.
+struct Index {
+  explicit Index(std::shared_ptr<const RowIndex> source)
+      : rows(std::move(source)),
+        file(rows->file),
+        bwt(*rows->bwt),
+        samples(rows->samples),
+        prefixes(file.rows()),
+        anchors(file),
+        documents(file) {}
+
+  Range allRows() const { return rows->allRows(); }
+
+  const std::shared_ptr<const RowIndex> rows;
+  const IndexFile& file;
+  const Bwt& bwt;
+  const Samples& samples;
+  const PrefixTable prefixes;
+  const Anchors anchors;
+  const Documents documents;
+};
+
+}  // namespace blockfm

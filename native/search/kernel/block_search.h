@@ -1,0 +1,222 @@
+// Backward search and LF steps over a BWT that is cut into blocks, each with its own wavelet tree.
+// This is the hot path. It is written once, and compiled for each instruction set, bit coding and
+// partition. A batch goes through named phases, and each phase prefetches what the next one reads.
+#pragma once
+
+#include <array>
+
+#include "search/bwt.h"
+#include "search/index_file.h"
+#include "search/kernel/fixed_partition.h"
+#include "search/kernel/tree_walk.h"
+
+namespace blockfm {
+
+template <class Isa, class Bits, class Partition>
+class BlockSearch {
+ public:
+  explicit BlockSearch(const IndexFile& file)
+      : file_(file), partition_(file, Bits::kIndirect ? BitCoding::kRrr : BitCoding::kPlain) {}
+
+  BLOCKFM_INLINE void extend(std::span<Step> steps) const {
+    // A range that spans two blocks takes a walk in each.
+    std::array<Probe, 2 * kBatch> probeStore;
+    std::array<RankWalk<Bits>*, 2 * kBatch> active;
+    const std::span<Probe> probes(probeStore.data(), placeEdges(steps, probeStore.data()));
+
+    for (Probe& probe : probes) {
+      findEntry(probe);
+      prefetch(probe.entry);
+      probe.aim(0);
+      probe.fetch(true);
+    }
+    size_t count = 0;
+    for (Probe& probe : probes) {
+      probe.path = probe.entry->path();
+      active[count] = &probe;
+      count += probe.goesOn();
+    }
+    descendTogether<Isa, Bits>(active.data(), count);
+    for (const Probe& probe : probes) deliver(probe);
+    for (const Step& step : steps) checkRange(step.range);
+  }
+
+  BLOCKFM_INLINE size_t narrow(Range& range, ByteView bytes) const {
+    size_t matched = 0;
+    for (; matched < bytes.size(); ++matched) {
+      Step step{range, symbolOf(bytes[matched]), 0};
+      std::array<Probe, 2> probes;
+      if (placeEdges({&step, 1}, probes.data()) == 0) break;
+      // Both edges start on their way from memory before either is walked.
+      const bool split = probes[0].hiEdge == probes[0].loEdge;
+      if (split) startAlone(probes[1]);
+      startAlone(probes[0]);
+      finishAlone(probes[0]);
+      if (split) finishAlone(probes[1]);
+      checkRange(step.range);
+      if (step.range.size() == 0) break;
+      range = step.range;
+    }
+    return matched;
+  }
+
+  BLOCKFM_INLINE void advance(std::span<Move> moves) const {
+    std::array<Reader, kBatch> readers;
+    std::array<AccessWalk<Bits>*, kBatch> active;
+    for (size_t i = 0; i < moves.size(); ++i) {
+      const Place place = partition_.template place<Isa>(moves[i].row);
+      Reader& reader = readers[i];
+      reader.enter(*place.view, place.block);
+      reader.position = place.offset;
+      reader.view = place.view;
+      reader.blockIndex = place.block;
+      prefetch(reader.block);
+    }
+    size_t count = 0;
+    for (Reader& reader : std::span(readers).first(moves.size())) {
+      reader.levelStart = reader.block->start();
+      reader.aim(0);
+      reader.fetch(true);
+      prefetch(reader.view->leaves() + reader.block->firstLeaf);
+      active[count] = &reader;
+      count += reader.block->lengths[0] > 0;
+    }
+    descendTogether<Isa, Bits>(active.data(), count);
+    mapRows(moves, readers.data());
+  }
+
+ private:
+  // One or both edges of a range on their way through a block.
+  struct Probe : RankWalk<Bits> {
+    uint32_t blockIndex;
+    const SuperblockView* view;
+    const SymbolRecord* record;
+    const Entry* entry;
+    uint64_t* loEdge;
+    uint64_t* hiEdge;
+  };
+
+  struct Reader : AccessWalk<Bits> {
+    uint32_t blockIndex;
+    const SuperblockView* view;
+    const SymbolRecord* record;
+    const Entry* entry;
+  };
+
+  // For a symbol that the rest of the superblock lacks: no turns, and no distance from the end.
+  static constexpr Entry kAtEnd{1};
+
+  // Phase 1: from rows to blocks. Returns the number of probes.
+  BLOCKFM_INLINE size_t placeEdges(std::span<Step> steps, Probe* probes) const {
+    const Alphabet& alphabet = file_.alphabet();
+    Probe* probe = probes;
+    for (Step& step : steps) {
+      const unsigned slot = alphabet.slot(step.symbol);
+      if (slot == Alphabet::kAbsent) [[unlikely]] {
+        step.range.lo = step.range.hi = alphabet.firstRow(step.symbol);
+        continue;
+      }
+      const uint64_t size = step.range.size();
+      const Place lo = partition_.template place<Isa>(step.range.lo);
+      if (size < lo.room) {
+        launch(*probe++, lo, static_cast<uint32_t>(size), slot, &step.range.lo, &step.range.hi);
+      } else {
+        launch(*probe++, lo, 0, slot, &step.range.lo, &step.range.lo);
+        launch(*probe++, partition_.template place<Isa>(step.range.hi), 0, slot, &step.range.hi,
+               &step.range.hi);
+      }
+    }
+    return probe - probes;
+  }
+
+  static BLOCKFM_INLINE void launch(Probe& probe, const Place& place, uint32_t size, unsigned slot,
+                                    uint64_t* loEdge, uint64_t* hiEdge) {
+    probe.enter(*place.view, place.block);
+    probe.lo = place.offset;
+    probe.hi = place.offset + size;
+    probe.blockIndex = place.block;
+    probe.view = place.view;
+    probe.record = place.view->records() + slot;
+    probe.loEdge = loEdge;
+    probe.hiEdge = hiEdge;
+    prefetch(probe.record);
+    prefetch(probe.block);
+  }
+
+  // Phase 2: from the symbol's mask to its entry. If the block lacks the symbol, the rank is the one at
+  // the start of the next block that has it, so the walk moves there. No absent symbol needs an entry.
+  static BLOCKFM_INLINE void findEntry(Probe& probe) {
+    const uint64_t fromHere = probe.record->blocks >> probe.blockIndex;
+    probe.entry = probe.view->entries() + probe.record->entryFor(probe.blockIndex);
+    if ((fromHere & 1) == 0) [[unlikely]] {
+      probe.lo = probe.hi = 0;
+      if (fromHere == 0) {
+        probe.entry = &kAtEnd;
+      } else {
+        probe.block += std::countr_zero(fromHere);
+      }
+    }
+    probe.levelStart = probe.block->start();
+  }
+
+  // Last phase: from positions in a leaf to rows.
+  static BLOCKFM_INLINE void deliver(const Probe& probe) {
+    const uint64_t leafRow = probe.record->endRow() - probe.entry->distance();
+    *probe.loEdge = leafRow + probe.lo;
+    *probe.hiEdge = leafRow + probe.hi;
+  }
+
+  static BLOCKFM_INLINE void startAlone(Probe& probe) {
+    findEntry(probe);
+    prefetch(probe.entry);
+    probe.aim(0);
+    probe.fetch(true);
+  }
+
+  static BLOCKFM_INLINE void finishAlone(Probe& probe) {
+    probe.path = probe.entry->path();
+    for (unsigned level = 0; probe.goesOn(); ++level) {
+      probe.aim(level);
+      probe.resolve();
+      probe.template descend<Isa>(level);
+    }
+    deliver(probe);
+  }
+
+  // From leaves to symbols, to their entries, to rows.
+  BLOCKFM_INLINE void mapRows(std::span<Move> moves, Reader* readers) const {
+    for (size_t i = 0; i < moves.size(); ++i) {
+      Reader& reader = readers[i];
+      moves[i].symbol = reader.view->symbolAt(*reader.block, reader.finder.leaf());
+      const unsigned slot = file_.alphabet().slot(moves[i].symbol);
+      expect(slot != Alphabet::kAbsent);
+      reader.record = reader.view->records() + slot;
+      prefetch(reader.record);
+    }
+    for (Reader& reader : std::span(readers, moves.size())) {
+      reader.entry = reader.view->entries() + reader.record->entryFor(reader.blockIndex);
+      prefetch(reader.entry);
+    }
+    for (size_t i = 0; i < moves.size(); ++i) {
+      const Reader& reader = readers[i];
+      const uint64_t row = reader.record->endRow() - reader.entry->distance() + reader.position;
+      moves[i].row = moves[i].symbol == kBoundary ? file_.rowAfterBoundary(moves[i].row, row) : row;
+      expect(moves[i].row < file_.rows());
+    }
+  }
+
+  BLOCKFM_INLINE void checkRange(const Range& range) const {
+    expect(range.lo <= range.hi && range.hi <= file_.rows());
+  }
+
+  BLOCKFM_INLINE void expect(bool sound) const {
+    if (!sound) [[unlikely]] {
+      file_.section(SectionId::kTree).failInconsistent();
+    }
+  }
+
+  const IndexFile& file_;
+  Partition partition_;
+};
+
+}  // namespace blockfm

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "rank/superblock_reader.h"
+#include "search/index_file.h"
+
+namespace blockfm {
+
+// Where a row lies. The row one past the last has a place too.
+struct Place {
+  const SuperblockView* view;
+  uint32_t block;
+  uint32_t offset;
+  uint32_t room;  // this many rows, from here on, have their place in the same block
+};
+
+// Blocks of one size within each superblock: a row is placed by two shifts.
+class FixedPartition {
+ public:
+  FixedPartition(const IndexFile& file, BitCoding coding)
+      : shift_(file.superblockShift()),
+        superblocks_(file.section(SectionId::kTree), (file.rows() >> shift_) + 1,
+                     [&file, coding, shift = shift_](const Section& section, size_t chunk, ByteView bytes) {
+                       const SuperblockView view =
+                           parseSuperblock(section, chunk, bytes, file.alphabet(), coding);
+                       const uint64_t lastRow = std::min(file.rows() - (chunk << shift), lowBits(shift));
+                       section.expect(view.blockCount() == (lastRow >> view.blockShift()) + 1, chunk);
+                       return view;
+                     }) {}
+
+  template <class Isa>
+  BLOCKFM_INLINE Place place(uint64_t row) const {
+    const SuperblockView& view = superblocks_[row >> shift_];
+    const auto within = static_cast<uint32_t>(row & lowBits(shift_));
+    const uint32_t blockSize = 1U << view.blockShift();
+    const uint32_t offset = within & (blockSize - 1);
+    return {&view, within >> view.blockShift(), offset, blockSize - offset};
+  }
+
+ private:
+  uint64_t shift_;
+  ChunkViews<SuperblockView> superblocks_;
+};
+
+}  // namespace blockfm

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <vector>
+
+#include "platform/control.h"
+#include "search/index.h"
+
+namespace blockfm {
+
+struct SharedSpan {
+  uint64_t start;
+  uint64_t end;
+  uint64_t count;
+};
+
+struct SpanLimits {
+  uint64_t minLength;
+  uint64_t mostSpans;  // beyond this, ERR_TOO_LARGE
+};
+
+// The stretches of the text, of `minLength` or more, that occur in the index and cannot grow on either
+// side, in order. Each byte costs one step, plus a search over the overlap of each span with the last.
+std::vector<SharedSpan> findSharedSpans(const Index& index, ByteView text, SpanLimits limits,
+                                        const Control& control);
+
+// Makes one list from those of several indexes: equal spans add up, and one inside another is dropped.
+std::vector<SharedSpan> mergeSharedSpans(std::vector<SharedSpan> spans);
+
+}  // namespace blockfm

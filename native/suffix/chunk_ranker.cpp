@@ -1,0 +1,123 @@
+#include "suffix/chunk_ranker.h"
+
+#include <algorithm>
+#include <array>
+
+namespace blockfm {
+namespace {
+
+// Set on a symbol that followed every row of its lane's range. Such a step moves the range as a whole,
+// so filling a gap needs no query for it, and a long copy of old text costs little more than new text.
+constexpr uint16_t kMovesWholeRange = 0x8000;
+
+// Symbols that a lane handles between visits to its arrays: whole cache lines, used while they are near.
+constexpr size_t kTile = 32;
+
+}  // namespace
+
+ChunkRanker::ChunkRanker(std::shared_ptr<TextChunk> chunk, std::shared_ptr<const RowIndex> old)
+    : chunk_(std::move(chunk)),
+      old_(std::move(old)),
+      ranks_(old_->file, chunk_->size()),
+      laneShift_(std::max(3U, static_cast<unsigned>(std::bit_width(chunk_->size() / 8192)))),
+      exactFrom_(ceilDivide(chunk_->size(), uint64_t{1} << laneShift_)) {}
+
+void ChunkRanker::extend(std::span<Step> steps) const {
+  std::array<Range, kBatch> before;
+  for (size_t i = 0; i < steps.size(); ++i) before[i] = steps[i].range;
+  old_->bwt->extend(steps);
+  for (size_t i = 0; i < steps.size(); ++i) {
+    if (steps[i].symbol != kBoundary) continue;
+    Range& range = steps[i].range;
+    range = {old_->file.edgeAfterBoundary(before[i].lo, range.lo),
+             old_->file.edgeAfterBoundary(before[i].hi, range.hi)};
+    if (range.lo > range.hi || range.hi > ranks_.oldRows)
+      old_->file.section(SectionId::kTree).failInconsistent();
+  }
+}
+
+void ChunkRanker::runLanes(uint64_t part, uint64_t parts, Control& control) {
+  const uint64_t lastLane = exactFrom_.size() * (part + 1) / parts;
+  const uint64_t laneLength = uint64_t{1} << laneShift_;
+  const uint64_t tile = std::min<uint64_t>(kTile, laneLength);
+  std::array<Step, kBatch> steps;
+  std::vector<std::array<uint16_t, kBatch>> symbols(tile);
+  std::vector<std::array<Range, kBatch>> ranges(tile + 1);
+  for (uint64_t first = exactFrom_.size() * part / parts; first < lastLane; first += kBatch) {
+    const size_t lanes = std::min<uint64_t>(kBatch, lastLane - first);
+    for (size_t i = 0; i < lanes; ++i) {
+      steps[i].range =
+          first + i == 0 ? Range{ranks_.oldTerminatorRow, ranks_.oldTerminatorRow} : old_->allRows();
+      exactFrom_[first + i] = (first + i) << laneShift_;
+    }
+    for (uint64_t done = 0; done < laneLength; done += tile) {
+      for (size_t i = 0; i < lanes; ++i) {
+        // The last lane may run past the chunk; what it finds there is not kept.
+        const uint16_t* cells = &chunk_->cell(((first + i) << laneShift_) + done);
+        for (size_t t = 0; t < tile; ++t) symbols[t][i] = cells[t];
+        prefetch(cells + tile);
+        ranges[0][i] = steps[i].range;
+      }
+      for (size_t t = 0; t < tile; ++t) {
+        for (size_t i = 0; i < lanes; ++i) steps[i].symbol = symbols[t][i];
+        extend({steps.data(), lanes});
+        for (size_t i = 0; i < lanes; ++i) ranges[t + 1][i] = steps[i].range;
+      }
+      for (size_t i = 0; i < lanes; ++i) {
+        const uint64_t start = ((first + i) << laneShift_) + done;
+        for (uint64_t t = 0; t < tile && start + t < chunk_->size(); ++t) {
+          const Range range = ranges[t + 1][i];
+          ranks_.set(start + t, range.lo);
+          if (range.size() == 0) continue;
+          exactFrom_[first + i] = start + t + 1;
+          if (range.size() == ranges[t][i].size()) chunk_->cell(start + t) |= kMovesWholeRange;
+        }
+      }
+      control.advance(static_cast<double>(lanes * tile));
+    }
+  }
+}
+
+// Fills in ranks up to the next one that needs a query, and sets up its step. False at the gap's end.
+bool ChunkRanker::skipToQuery(Gap& gap, Step& step) const {
+  for (; gap.next < chunk_->size() && gap.next < exactFrom_[gap.next >> laneShift_]; ++gap.next) {
+    const bool startsLane = (gap.next & lowBits(laneShift_)) == 0;
+    if (startsLane || (chunk_->cell(gap.next) & kMovesWholeRange) == 0) {
+      const uint64_t rank = ranks_[gap.next - 1];
+      if (rank > ranks_.oldRows) old_->file.section(SectionId::kTree).failInconsistent();
+      step = {{rank, rank}, (*chunk_)[gap.next], 0};
+      return true;
+    }
+    ranks_.set(gap.next, ranks_[gap.next] + gap.offset);
+  }
+  return false;
+}
+
+void ChunkRanker::fillGaps(uint64_t part, uint64_t parts, Control& control) {
+  std::array<Step, kBatch> steps;
+  std::array<Gap, kBatch> gaps;
+  size_t live = 0;
+  uint64_t lane = std::max<uint64_t>(1, exactFrom_.size() * part / parts);
+  const uint64_t lastLane = exactFrom_.size() * (part + 1) / parts;
+  while (live > 0 || lane < lastLane) {
+    for (; live < kBatch && lane < lastLane; ++lane) {
+      // After a lane that never became exact, the gap belongs to whoever fills that lane.
+      if (exactFrom_[lane - 1] == laneEnd(lane - 1)) continue;
+      gaps[live] = {lane << laneShift_, 0};
+      live += skipToQuery(gaps[live], steps[live]);
+    }
+    control.check();
+    extend({steps.data(), live});
+    size_t kept = 0;
+    for (size_t i = 0; i < live; ++i) {
+      const uint64_t position = gaps[i].next;
+      const uint64_t rank = steps[i].range.lo;
+      gaps[kept] = {position + 1, rank - ranks_[position]};
+      ranks_.set(position, rank);
+      kept += skipToQuery(gaps[kept], steps[kept]);
+    }
+    live = kept;
+  }
+}
+
+}  // namespace blockfm

@@ -1,0 +1,143 @@
+#include "suffix/merged_rows.h"
+
+#include <algorithm>
+
+#include "rank/scalar_isa.h"
+
+namespace blockfm {
+namespace {
+
+// The old file is read once from left to right, and leaves memory after this many rows.
+constexpr unsigned kResidentRowsShift = 22;
+
+// Puts each new symbol at its row, and the old ones, in order, in the places that are left.
+std::vector<Symbol> interleave(std::vector<Symbol> old, std::span<const Symbol> added,
+                               std::span<const uint64_t> ranks, uint64_t firstOld) {
+  constexpr Symbol kFree = 0x8000;
+  std::vector<Symbol> merged(old.size() + added.size(), kFree);
+  for (size_t k = 0; k < added.size(); ++k) merged[ranks[k] - firstOld + k] = added[k];
+  old.push_back(0);
+  const Symbol* next = old.data();
+  for (Symbol& symbol : merged) {
+    const unsigned isFree = symbol / kFree;
+    symbol = static_cast<Symbol>(symbol % kFree | (*next & (0 - isFree)));
+    next += isFree;
+  }
+  return merged;
+}
+
+}  // namespace
+
+MergedRows::MergedRows(std::shared_ptr<const SortedChunk> chunk, std::shared_ptr<const RowIndex> old,
+                       uint64_t sampleRate)
+    : chunk_(std::move(chunk)),
+      old_(std::move(old)),
+      sampleRate_(sampleRate),
+      terminatorRow_(chunk_->ranks().oldTerminatorRow) {
+  require((old_ ? old_->file.rows() : 1) == chunk_->ranks().oldRows, "the chunk was ranked on another index");
+  if (!old_) return;
+  require(old_->file.variant() <= Variant::kFixedBlockRrr, "only fixed blocks can be merged");
+  require(old_->file.header().sampleRate == sampleRate, "the sample rate cannot change");
+  if (old_->file.variant() == Variant::kFixedBlockRrr) oldCoding_ = BitCoding::kRrr;
+  oldBlocks_.emplace(old_->file, oldCoding_);
+}
+
+RowSlice MergedRows::read(uint64_t begin, uint64_t end, bool withSamples) const {
+  require(begin <= end && end <= size(), "the rows must exist");
+  const uint64_t firstNew = newRowsBefore(begin);
+  const uint64_t endNew = newRowsBefore(end);
+  expect(firstNew <= endNew && firstNew <= begin && endNew - firstNew <= end - begin);
+  const uint64_t firstOld = begin - firstNew;
+  const uint64_t endOld = end - endNew;
+  expect(endOld <= chunk_->ranks().oldRows);
+
+  std::vector<Symbol> added(endNew - firstNew);
+  chunk_->readSymbols(firstNew, added);
+  std::vector<uint64_t> ranks(added.size(), 1);
+  if (chunk_->ranks().hasOldText() && !ranks.empty()) {
+    chunk_->readRanks(firstNew, ranks);
+    expect(std::is_sorted(ranks.begin(), ranks.end()) && ranks.front() >= firstOld && ranks.back() <= endOld);
+  }
+  for (auto at = added.begin(); (at = std::find(at, added.end(), kBoundary)) != added.end(); ++at) {
+    const uint64_t k = at - added.begin();
+    if (chunk_->cut(firstNew + k) == 0) terminatorRow_ = ranks[k] + firstNew + k;
+  }
+
+  RowSlice slice;
+  slice.symbols = firstOld == endOld ? std::move(added)
+                                     : interleave(oldSymbols(firstOld, endOld), added, ranks, firstOld);
+  if (withSamples && sampleRate_ > 0) {
+    slice.samples = oldSamples(firstOld, endOld);
+    size_t newBefore = 0;
+    for (Sample& sample : slice.samples) {
+      while (newBefore < ranks.size() && ranks[newBefore] <= sample.row) ++newBefore;
+      sample.row += firstNew + newBefore;
+    }
+    addNewSamples(firstNew, ranks, slice.samples);
+  }
+  if (old_ && firstOld >> kResidentRowsShift != endOld >> kResidentRowsShift)
+    old_->file.storage().dropResidentPages();
+  return slice;
+}
+
+uint64_t MergedRows::newRowsBefore(uint64_t row) const {
+  uint64_t first = 0;
+  for (uint64_t last = chunk_->size(); first < last;) {
+    const uint64_t middle = first + (last - first) / 2;
+    if (chunk_->rank(middle) + middle < row) {
+      first = middle + 1;
+    } else {
+      last = middle;
+    }
+  }
+  return first;
+}
+
+std::vector<Symbol> MergedRows::oldSymbols(uint64_t begin, uint64_t end) const {
+  std::vector<Symbol> symbols(end - begin);
+  std::vector<Symbol> block;
+  for (uint64_t row = begin; old_ && row < end;) {
+    const Place place = oldBlocks_->place<ScalarIsa>(row);
+    block.resize(place.offset + std::min<uint64_t>(place.room, old_->file.rows() - row));
+    expect(decodeBlock(*place.view, place.block, oldCoding_, block));
+    const uint64_t count = std::min<uint64_t>(place.room, end - row);
+    std::copy_n(block.data() + place.offset, count, symbols.data() + (row - begin));
+    row += count;
+  }
+  const uint64_t oldEnd = chunk_->ranks().oldTerminatorRow;
+  if (begin <= oldEnd && oldEnd < end) symbols[oldEnd - begin] = chunk_->firstSymbol();
+  return symbols;
+}
+
+std::vector<Sample> MergedRows::oldSamples(uint64_t begin, uint64_t end) const {
+  if (begin == end) return {};
+  if (!old_) return {{0, 0}};
+  std::vector<Sample> samples = old_->samples.between(begin, end);
+  for (const Sample& sample : samples) expect(sample.value <= (old_->file.rows() - 1) / sampleRate_);
+  return samples;
+}
+
+void MergedRows::addNewSamples(uint64_t firstNew, std::span<const uint64_t> ranks,
+                               std::vector<Sample>& samples) const {
+  const auto oldCount = std::ssize(samples);
+  const uint64_t textLength = size() - 1;
+  // A 32-bit number is divisible by the rate just when this product is small, which spares a division.
+  const uint64_t reciprocal = ~uint64_t{0} / sampleRate_ + 1;
+  const uint64_t shift = sampleRate_ - textLength % sampleRate_;
+  for (uint64_t k = 0; k < ranks.size(); ++k) {
+    const uint64_t cut = chunk_->cut(firstNew + k);
+    if ((cut + shift) * reciprocal <= reciprocal - 1) {
+      samples.push_back({ranks[k] + firstNew + k, (textLength - cut) / sampleRate_});
+    }
+  }
+  std::inplace_merge(samples.begin(), samples.begin() + oldCount, samples.end(),
+                     [](const Sample& a, const Sample& b) { return a.row < b.row; });
+}
+
+void MergedRows::expect(bool sound) const {
+  if (sound) return;
+  require(old_ != nullptr, "a sorted chunk must be consistent");
+  old_->file.section(SectionId::kTree).failInconsistent();
+}
+
+}  // namespace blockfm

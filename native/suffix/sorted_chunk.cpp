@@ -1,0 +1,95 @@
+#include "suffix/sorted_chunk.h"
+
+#include <algorithm>
+#include <type_traits>
+
+#include "suffix/lcp.h"
+#include "suffix/suffix_sort.h"
+
+namespace blockfm {
+namespace {
+
+constexpr size_t kGatherAhead = 64;
+
+}  // namespace
+
+SortedChunk::SortedChunk(TextChunk& chunk, ChunkRanks ranks, Share share)
+    : size_(chunk.size()), ranks_(std::move(ranks)), firstSymbol_(size_ > 0 ? chunk[0] : kBoundary) {
+  CodeTable codes{};
+  uint16_t oldTextCode = 0;
+  const unsigned alphabet = assignCodes(chunk.counts(), codes, oldTextCode);
+  const bool hasOldText = ranks_.hasOldText();
+  const uint64_t length = size_ + (hasOldText ? 1 : 0);
+  wide_ = alphabet > 256;
+  text_ = Pages(length * (wide_ ? 2 : 1));
+
+  withText([&]<class Code>(std::span<Code> text) {
+    share.part(0.03).forward(static_cast<int64_t>(size_), [&](int64_t begin, int64_t end) {
+      // A stretch never crosses from one piece of the chunk to the next.
+      const uint16_t* cells = &chunk.cell(begin);
+      Code* out = &text[size_ - 1 - begin];
+      for (int64_t i = begin; i < end; ++i) {
+        const bool afterOldText = hasOldText && ranks_[i] > ranks_.oldTerminatorRow;
+        *out-- = static_cast<Code>(codes[*cells++ & TextChunk::kSymbolMask][afterOldText]);
+      }
+      chunk.freeBefore(end);
+    });
+    if (hasOldText) text.back() = static_cast<Code>(oldTextCode);
+    sa_ = PageArray<int32_t>(length);
+    if constexpr (std::is_same_v<Code, uint8_t>) {
+      sortSuffixes(text, sa_.data(), share.part(0.97));
+    } else {
+      sortSuffixes(text, static_cast<int32_t>(alphabet), sa_.data(), share.part(0.97));
+    }
+  });
+
+  // The old text has its row already.
+  if (hasOldText) {
+    int32_t* const end = sa_.data() + length;
+    int32_t* const oldText = std::find(sa_.data(), end, static_cast<int32_t>(size_));
+    std::copy(oldText + 1, end, oldText);
+  }
+}
+
+unsigned SortedChunk::assignCodes(const SymbolCounts& counts, CodeTable& codes, uint16_t& oldTextCode) {
+  uint16_t next = 0;
+  const auto add = [&](Symbol symbol) {
+    symbolOfCode_[next] = symbol;
+    return next++;
+  };
+  for (Symbol symbol = 0; symbol < kSymbols; ++symbol) {
+    if (ranks_.hasOldText() && symbol == ranks_.oldLastSymbol) {
+      codes[symbol][0] = add(symbol);
+      oldTextCode = add(symbol);
+      codes[symbol][1] = add(symbol);
+    } else if (counts[symbol] > 0) {
+      codes[symbol].fill(add(symbol));
+    }
+  }
+  return next;
+}
+
+void SortedChunk::readSymbols(uint64_t k, std::span<Symbol> out) const {
+  withText([&](auto text) {
+    const int32_t* cuts = sa_.data() + k;
+    for (size_t i = 0; i < out.size(); ++i) {
+      if (i + kGatherAhead < out.size()) prefetch(text.data() + cuts[i + kGatherAhead]);
+      out[i] = cuts[i] > 0 ? symbolOfCode_[text[cuts[i] - 1]] : kBoundary;
+    }
+  });
+}
+
+void SortedChunk::readRanks(uint64_t k, std::span<uint64_t> out) const {
+  for (size_t i = 0; i < out.size(); ++i) {
+    if (i + kGatherAhead < out.size()) ranks_.prefetchAt(size_ - 1 - cut(k + i + kGatherAhead));
+    out[i] = ranks_[size_ - 1 - cut(k + i)];
+  }
+}
+
+PageArray<int32_t> SortedChunk::contextLengths(Share share) const {
+  require(!ranks_.hasOldText(), "contexts are known only in a direct build");
+  return withText(
+      [&]<class Code>(std::span<Code> text) { return commonPrefixLengths<Code>(text, sa_.data(), share); });
+}
+
+}  // namespace blockfm
