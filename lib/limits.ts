@@ -8,6 +8,10 @@ export const LIMITS = {
   unlimitedHits: 10_000_000,
   /** Hits of a `search` that has no `limit`. */
   unlimitedSnippets: 1_000_000,
+  /** Spans of one `sharedSpans` call. */
+  spans: 10_000_000,
+  /** One `extract` call. */
+  extractBytes: 2 ** 31 - 1,
   /** The name and the metadata of one document, as JSON. */
   labelBytes: 2 ** 24,
   /** One line of a `lines`, `jsonl`, FASTQ or pattern file, and one FASTA header. */

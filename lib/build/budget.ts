@@ -1,0 +1,146 @@
+import { freemem, totalmem } from 'node:os';
+import { formatByteSize } from '../byte-size';
+import { FmIndexError } from '../errors';
+import { hasFixedBlocks, type Resources, type Shape } from './settings';
+
+const MIB = 2 ** 20;
+
+/** The suffix array has 32-bit entries. */
+export const LARGEST_CHUNK = 2 ** 31 - 2048;
+
+/** Each chunk rewrites the index so far, so ever smaller ones would take quadratic time. */
+const SMALLEST_CHUNK = MIB;
+const MOST_ROWS_PER_NEW_SYMBOL = 64;
+
+/** For garbage that is not collected yet, and for rounding up to huge pages. */
+const RESERVE = 64 * MIB;
+const RESERVE_PER_THREAD = 6 * MIB;
+const SAFE_SHARE = 0.75;
+
+/** Bytes for each symbol of a chunk. The text takes one byte where its alphabet allows. */
+const TEXT_BYTES = 2;
+const SUFFIX_ARRAY_BYTES = 4;
+const ANCHOR_BYTES = 5;
+/** Beyond the sorted chunk: two copies of the BWT and the tree's bits, or the LCP array and the open nodes. */
+const BASELINE_BYTES = 6;
+
+/** The index that a chunk is added to. */
+export interface OldIndex {
+  rows: number;
+  treeBytes: number;
+  /** Of it and of the output so far, what stays in memory. */
+  residentBytes: number;
+}
+
+function availableMemory(resident: number): number {
+  // Only Linux counts the caches that it would give up as free.
+  const free = process.platform === 'linux' ? freemem() : Math.max(freemem(), totalmem() / 4);
+  const containerLimit = process.constrainedMemory() || Number.POSITIVE_INFINITY;
+  return Math.min(free, containerLimit - resident);
+}
+
+/** Decides how much text is sorted at once, so that the whole process stays within its memory. */
+export class MemoryBudget {
+  readonly #shape: Shape;
+  readonly #inMemory: boolean;
+  readonly #limit: number;
+  readonly #isGiven: boolean;
+  /** What the process needs apart from the build's large arrays. */
+  readonly #base: number;
+  #growth = 0;
+
+  constructor(shape: Shape, { memory, threads }: Resources, inMemory: boolean) {
+    const resident = process.memoryUsage.rss();
+    this.#shape = shape;
+    this.#inMemory = inMemory;
+    this.#base = resident + RESERVE + RESERVE_PER_THREAD * threads;
+    this.#isGiven = memory !== undefined;
+    this.#limit =
+      memory ?? Math.max(resident + SAFE_SHARE * availableMemory(resident), this.#base + 16 * MIB);
+  }
+
+  /** Throws if the build cannot succeed, as far as the size of the text shows that. */
+  checkWhole(old: OldIndex, symbols: number): void {
+    if (!hasFixedBlocks(this.#shape.variant)) {
+      this.#checkDirect(old, symbols);
+      return;
+    }
+    const lastChunk = Math.min(symbols, this.#smallestChunk(old.rows + symbols));
+    this.#check({ ...old, rows: old.rows + symbols - lastChunk }, lastChunk);
+  }
+
+  /** Called with a chunk of `size` symbols held and more to come. If the answer is no more than `size`, it is full. */
+  chunkCapacity(old: OldIndex, size: number): number {
+    // The caller's own data may have grown since the build began.
+    const unexplained = process.memoryUsage.rss() - TEXT_BYTES * size - old.residentBytes;
+    this.#growth = Math.max(this.#growth, unexplained + RESERVE / 2 - this.#base);
+    if (!hasFixedBlocks(this.#shape.variant)) {
+      this.#checkDirect(old, size + 1);
+      return this.#largestChunk(old, this.#limit);
+    }
+    const smallest = Math.min(LARGEST_CHUNK, this.#smallestChunk(old.rows));
+    if (size >= smallest) return this.#largestChunk(old, this.#limit - this.#growth);
+    this.#check(old, size + 1, smallest);
+    return Math.min(smallest, this.#largestChunk(old, this.#limit));
+  }
+
+  /** What the search for context blocks may use beside the LCP array. */
+  stackBytes(symbols: number): number {
+    const held = (TEXT_BYTES + 2 * SUFFIX_ARRAY_BYTES) * symbols;
+    return Math.floor(Math.max(MIB, this.#limit - this.#base - held));
+  }
+
+  #smallestChunk(rows: number): number {
+    return Math.max(SMALLEST_CHUNK, Math.ceil(rows / MOST_ROWS_PER_NEW_SYMBOL));
+  }
+
+  #largestChunk(old: OldIndex, limit: number): number {
+    let fits = 0;
+    for (let step = 2 ** 30; step >= 1; step /= 2) {
+      if (this.#peak(old, fits + step) <= limit) fits += step;
+    }
+    return Math.min(fits, LARGEST_CHUNK);
+  }
+
+  #peak(old: OldIndex, symbols: number): number {
+    const { sampleRate, variant } = this.#shape;
+    const rows = old.rows + symbols;
+    const rankBytes = old.rows === 1 ? 0 : old.rows < 2 ** 32 ? 4 : 5;
+    const ranking = (this.#inMemory ? 0 : old.treeBytes) + (TEXT_BYTES + rankBytes) * symbols;
+    const extra = hasFixedBlocks(variant) ? 0 : BASELINE_BYTES;
+    const anchors = sampleRate === 0 ? 0 : (ANCHOR_BYTES * rows) / (2 * sampleRate);
+    const output = this.#inMemory ? old.residentBytes + this.#mostIndexBytes() * symbols : 0;
+    const writing = (TEXT_BYTES + SUFFIX_ARRAY_BYTES + rankBytes + extra) * symbols + anchors + output;
+    return this.#base + old.residentBytes + Math.max(ranking, writing);
+  }
+
+  /** For each symbol of a text that does not compress. */
+  #mostIndexBytes(): number {
+    const { blockShift, sampleRate } = this.#shape;
+    const blockSize = 2 ** (blockShift || 12);
+    return 1.1 + (128 + 5 * Math.min(blockSize, 257)) / blockSize + (sampleRate === 0 ? 0 : 8 / sampleRate);
+  }
+
+  #checkDirect(old: OldIndex, symbols: number): void {
+    const reason = `the ${this.#shape.variant} variant sorts all the text at once`;
+    if (symbols > LARGEST_CHUNK) {
+      throw new FmIndexError(
+        'ERR_UNSUPPORTED',
+        `${reason}, which is possible up to 2 GiB; use fixed-block or fixed-block-rrr`,
+      );
+    }
+    this.#check(old, symbols, symbols, `; ${reason}, and fixed-block does not`);
+  }
+
+  /** Throws unless `symbols` fit, naming what `wanted` would take. */
+  #check(old: OldIndex, symbols: number, wanted = symbols, hint = ''): void {
+    if (this.#peak(old, symbols) <= this.#limit) return;
+    // Rounded up with room to spare, since the next run will not start at quite the same size.
+    const needed = Math.ceil(this.#peak(old, wanted) / MIB) + 4;
+    const limit = `${formatByteSize(Math.floor(this.#limit))} ${this.#isGiven ? 'was allowed' : 'is available'}`;
+    throw new FmIndexError(
+      'ERR_MEMORY',
+      `this build needs at least ${needed} MiB of memory, but ${limit}${hint}`,
+    );
+  }
+}

@@ -1,0 +1,129 @@
+import { constants, type FileHandle, open } from 'node:fs/promises';
+import { FmIndexError } from '../errors';
+import { KERNEL, native, type RowIndex, type Storage } from '../native';
+import { damaged, decodeDirectory, decodeHeader, HEADER_BYTES, type Header, type Section } from './layout';
+
+/** Bytes moved in one step: few enough for a short turn of the event loop. */
+export const COPY_BYTES = 2 ** 22;
+
+function slice(storage: Storage, start: number, end: number): Buffer {
+  const bytes = Buffer.allocUnsafe(end - start);
+  native.copyOut(storage, start, bytes);
+  return bytes;
+}
+
+function readFront(
+  name: string,
+  storage: Storage,
+  size: number,
+): { header: Header; symbolCounts: Float64Array } {
+  const header = decodeHeader(name, slice(storage, 0, Math.min(size, HEADER_BYTES)), size);
+  return {
+    header,
+    symbolCounts: decodeDirectory(name, slice(storage, header.directoryOffset, size), header),
+  };
+}
+
+async function preload(name: string, file: FileHandle, size: number): Promise<Storage> {
+  const storage = native.allocate(size);
+  const buffer = Buffer.allocUnsafe(Math.min(size, COPY_BYTES));
+  try {
+    for (let done = 0; done < size; ) {
+      const { bytesRead } = await file.read(buffer, 0, Math.min(buffer.length, size - done), done);
+      if (bytesRead === 0) throw damaged(name, 'it was cut off while it was read');
+      native.copyIn(storage, done, buffer.subarray(0, bytesRead));
+      done += bytesRead;
+    }
+    return storage;
+  } catch (error) {
+    native.release(storage);
+    throw error;
+  }
+}
+
+/** One index file, mapped or in memory. Only its header and directory have been checked. */
+export class IndexFile {
+  readonly name: string;
+  readonly header: Header;
+  /** Of the BWT, so the terminator counts as a boundary. */
+  readonly symbolCounts: Float64Array;
+  readonly rows: number;
+  readonly index: RowIndex;
+  readonly #storage: Storage;
+
+  /** Takes over the storage, even if it fails. */
+  constructor(name: string, storage: Storage, size: number) {
+    try {
+      ({ header: this.header, symbolCounts: this.symbolCounts } = readFront(name, storage, size));
+      this.index = native.openIndex(storage, name, this.header, KERNEL);
+    } catch (error) {
+      native.release(storage);
+      throw error;
+    }
+    this.name = name;
+    this.rows = this.symbolCounts.reduce((sum, count) => sum + count);
+    this.#storage = storage;
+  }
+
+  static fromBytes(bytes: Uint8Array): IndexFile {
+    const storage = native.allocate(bytes.length);
+    native.copyIn(storage, 0, bytes);
+    return new IndexFile('the data', storage, bytes.length);
+  }
+
+  static async open(path: string, preloaded: boolean): Promise<IndexFile> {
+    // Without O_NONBLOCK, opening a named pipe would wait for a writer.
+    const file = await open(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0));
+    try {
+      const stats = await file.stat();
+      if (!stats.isFile()) {
+        const kind = stats.isDirectory() ? 'a folder' : 'not a regular file';
+        throw new FmIndexError('ERR_NOT_AN_INDEX', `${path} is not a blockfm index: it is ${kind}`);
+      }
+      // A foreign file is refused before it is loaded.
+      const { buffer, bytesRead } = await file.read(Buffer.alloc(HEADER_BYTES), 0, HEADER_BYTES, 0);
+      decodeHeader(path, buffer.subarray(0, bytesRead), stats.size);
+      const storage = preloaded ? await preload(path, file, stats.size) : native.mapFile(file.fd, stats.size);
+      return new IndexFile(path, storage, stats.size);
+    } finally {
+      await file.close();
+    }
+  }
+
+  get textBytes(): number {
+    return this.rows - this.symbolCounts[0];
+  }
+
+  /** A checked copy. */
+  chunk(section: Section, chunk: number): Buffer {
+    return native.readChunk(this.index, section, chunk);
+  }
+
+  /** Copies of a section's chunks. The mapping does not stay in memory behind them. */
+  *chunks(section: Section, count = this.header.chunks[section]): Generator<Buffer> {
+    let resident = 0;
+    for (let chunk = 0; chunk < count; chunk++) {
+      const bytes = this.chunk(section, chunk);
+      resident += bytes.length;
+      if (resident > COPY_BYTES || chunk === count - 1) {
+        native.dropResidentPages(this.#storage);
+        resident = 0;
+      }
+      yield bytes;
+    }
+  }
+
+  bytes(start: number, end: number): Buffer {
+    return slice(this.#storage, start, end);
+  }
+
+  /** The mapped file may have changed since it was opened. */
+  verifyFront(): void {
+    readFront(this.name, this.#storage, this.header.fileBytes);
+  }
+
+  close(): void {
+    native.release(this.index);
+    native.release(this.#storage);
+  }
+}

@@ -1,0 +1,80 @@
+import { type BitSizes, native } from '../native';
+import { IndexFile } from './index-file';
+import {
+  CHUNK_ALIGNMENT,
+  type ChunkEntry,
+  encodeDirectory,
+  encodeHeader,
+  HEADER_BYTES,
+  type Header,
+  SECTIONS,
+  Section,
+} from './layout';
+import type { Sink } from './sinks';
+
+export type Description = Pick<
+  Header,
+  'variant' | 'superblockShift' | 'blockShift' | 'sampleRate' | 'documents' | 'terminatorRow'
+>;
+
+/** Streams chunks to a sink in any order of sections, and ends with the directory and the header. */
+export class IndexWriter {
+  readonly #sink: Sink;
+  readonly #sections: ChunkEntry[][] = Array.from({ length: SECTIONS }, () => []);
+  readonly #bitSizes: BitSizes = { treeBits: 0, rankCounters: 0 };
+  // Chunks are padded here, which spares the garbage collector a copy of each.
+  #padded = Buffer.alloc(0);
+  #size = 0;
+
+  constructor(sink: Sink) {
+    this.#sink = sink;
+  }
+
+  get size(): number {
+    return this.#size;
+  }
+
+  /** Calls must not overlap. */
+  async add(section: Section, bytes: Uint8Array): Promise<void> {
+    if (this.#size === 0) await this.#append(Buffer.alloc(HEADER_BYTES));
+    const length = Math.ceil(bytes.length / CHUNK_ALIGNMENT) * CHUNK_ALIGNMENT;
+    if (this.#padded.length < length) this.#padded = Buffer.allocUnsafe(2 * length);
+    const chunk = this.#padded.subarray(0, length).fill(0, bytes.length);
+    chunk.set(bytes);
+    this.#sections[section].push({ offset: this.#size, length, checksum: native.checksum(chunk) });
+    await this.#append(chunk);
+  }
+
+  addBitSizes({ treeBits, rankCounters }: BitSizes): void {
+    this.#bitSizes.treeBits += treeBits;
+    this.#bitSizes.rankCounters += rankCounters;
+  }
+
+  async finish(name: string, description: Description, symbolCounts: Float64Array): Promise<IndexFile> {
+    const directoryOffset = this.#size;
+    const directory = encodeDirectory(symbolCounts, this.#sections.flat());
+    await this.#append(directory);
+    const header = encodeHeader({
+      ...description,
+      ...this.#bitSizes,
+      fileBytes: this.#size,
+      directoryOffset,
+      directoryChecksum: native.checksum(directory),
+      sampleBytes: this.#bytesIn(Section.samples, Section.anchors),
+      documentBytes: this.#bytesIn(Section.starts, Section.labels, Section.labelIndex),
+      chunks: this.#sections.map((entries) => entries.length),
+    });
+    return new IndexFile(name, await this.#sink.finish(header), this.#size);
+  }
+
+  #append(bytes: Uint8Array): Promise<void> {
+    this.#size += bytes.length;
+    return this.#sink.append(bytes);
+  }
+
+  #bytesIn(...sections: Section[]): number {
+    return sections
+      .flatMap((section) => this.#sections[section])
+      .reduce((sum, entry) => sum + entry.length, 0);
+  }
+}

@@ -1,0 +1,127 @@
+// A label is a document's name and metadata, as one line of JSON. The lines of neighbouring documents
+// are deflated together, and the label index lists the first document of each such group.
+import { promisify } from 'node:util';
+import { deflateRaw, inflateRawSync } from 'node:zlib';
+import { LIMITS } from '../limits';
+import type { JsonValue } from '../types';
+import type { IndexFile } from './index-file';
+import type { IndexWriter } from './index-writer';
+import { damaged, readUint64, Section, writeUint64 } from './layout';
+
+const GROUP_CHARACTERS = 2 ** 15;
+const LARGEST_GROUP_BYTES = 3 * GROUP_CHARACTERS + LIMITS.labelBytes + 1;
+const LENGTH_BYTES = 4;
+
+const deflate = promisify(deflateRaw);
+
+export interface Label {
+  name: string | undefined;
+  metadata: JsonValue | undefined;
+}
+
+export function encodeLabel({ name, metadata }: Label): string {
+  if (metadata !== undefined) return JSON.stringify([name ?? null, metadata]);
+  return name === undefined ? '' : JSON.stringify([name]);
+}
+
+function decodeLabel(line: string): Label {
+  const fields: unknown = line === '' ? [] : JSON.parse(line);
+  if (!Array.isArray(fields) || typeof (fields[0] ?? '') !== 'string') throw new TypeError('not a label');
+  return { name: fields[0] ?? undefined, metadata: fields[1] };
+}
+
+function readFirstDocuments(file: IndexFile): number[] {
+  const groups = file.header.chunks[Section.labels];
+  if (groups === 0) return [];
+  const bytes = file.chunk(Section.labelIndex, 0);
+  if (bytes.length < 8 * groups) throw damaged(file.name, 'the label index section is inconsistent');
+  return Array.from({ length: groups }, (_, group) => readUint64(bytes, 8 * group));
+}
+
+export class LabelWriter {
+  readonly #writer: IndexWriter;
+  #firstDocuments: number[] = [];
+  #lines: string[] = [];
+  #characters = 0;
+
+  constructor(writer: IndexWriter) {
+    this.#writer = writer;
+  }
+
+  /** Then `flush` must come before the next `add`. */
+  get isFull(): boolean {
+    return this.#characters >= GROUP_CHARACTERS;
+  }
+
+  /** Takes every document in turn. Those without a label cost nothing until a group is open. */
+  add(document: number, line: string): void {
+    if (this.#lines.length === 0) {
+      if (line === '') return;
+      this.#firstDocuments.push(document);
+    }
+    this.#lines.push(line);
+    this.#characters += line.length + 1;
+  }
+
+  async continueFrom(old: IndexFile): Promise<void> {
+    this.#firstDocuments = readFirstDocuments(old);
+    for (const chunk of old.chunks(Section.labels)) await this.#writer.add(Section.labels, chunk);
+  }
+
+  async flush(): Promise<void> {
+    if (this.#lines.length === 0) return;
+    const deflated = await deflate(this.#lines.join('\n'));
+    const length = Buffer.alloc(LENGTH_BYTES);
+    length.writeUInt32LE(deflated.length);
+    this.#lines = [];
+    this.#characters = 0;
+    await this.#writer.add(Section.labels, Buffer.concat([length, deflated]));
+  }
+
+  async finish(): Promise<void> {
+    await this.flush();
+    if (this.#firstDocuments.length === 0) return;
+    const bytes = Buffer.alloc(8 * this.#firstDocuments.length);
+    for (const [group, first] of this.#firstDocuments.entries()) writeUint64(bytes, 8 * group, first);
+    await this.#writer.add(Section.labelIndex, bytes);
+  }
+}
+
+/** Reads labels on demand, and keeps the group that it read last. */
+export class LabelReader {
+  readonly #file: IndexFile;
+  #firstDocuments: number[] | undefined;
+  #cached = { group: -1, lines: [] as string[] };
+
+  constructor(file: IndexFile) {
+    this.#file = file;
+  }
+
+  get(document: number): Label {
+    this.#firstDocuments ??= readFirstDocuments(this.#file);
+    const group = lastAtOrBefore(this.#firstDocuments, document);
+    if (group < 0) return decodeLabel('');
+    const chunk = group === this.#cached.group ? undefined : this.#file.chunk(Section.labels, group);
+    try {
+      if (chunk) {
+        const deflated = chunk.subarray(LENGTH_BYTES, LENGTH_BYTES + chunk.readUInt32LE());
+        const text = inflateRawSync(deflated, { maxOutputLength: LARGEST_GROUP_BYTES }).toString();
+        this.#cached = { group, lines: text.split('\n', GROUP_CHARACTERS + 1) };
+      }
+      return decodeLabel(this.#cached.lines[document - this.#firstDocuments[group]] ?? '');
+    } catch (cause) {
+      throw damaged(this.#file.name, `the labels section, chunk ${group}, is inconsistent`, cause);
+    }
+  }
+}
+
+/** The last place in ascending numbers that holds `value` or less, or -1. */
+export function lastAtOrBefore(numbers: readonly number[], value: number): number {
+  let found = -1;
+  for (let after = numbers.length; after - found > 1; ) {
+    const middle = Math.floor((found + after) / 2);
+    if (numbers[middle] <= value) found = middle;
+    else after = middle;
+  }
+  return found;
+}

@@ -1,0 +1,185 @@
+import { FmIndexError, type FmIndexErrorCode } from './errors';
+import { loadAddon } from './load-addon';
+
+/** An opaque native object. Jobs share ownership, so `release` is safe at any time. */
+export interface Handle<Kind extends string = string> {
+  readonly kind: Kind;
+}
+
+export type Control = Handle<'control'>;
+export type Storage = Handle<'storage'>;
+export type RowIndex = Handle<'row index'>;
+export type Collection = Handle<'collection'>;
+export type TextChunk = Handle<'text chunk'>;
+export type Ranker = Handle<'ranker'>;
+export type SortedChunk = Handle<'sorted chunk'>;
+export type Pass = Handle<'pass'>;
+export type Sequence = Handle<'sequence'>;
+
+/** Symbol 0 is the boundary between documents, and byte `b` is symbol `b + 1`. */
+export const SYMBOLS = 257;
+
+export interface NativeHeader {
+  variant: number;
+  superblockShift: number;
+  sampleRate: number;
+  documents: number;
+  terminatorRow: number;
+  directoryOffset: number;
+  chunks: readonly number[];
+}
+
+export interface Rows {
+  source: Handle<'rows'>;
+  /** A histogram of `SYMBOLS` counts for each unit. */
+  counts: Int32Array;
+  samples: Buffer;
+}
+
+export interface SuperblockPlan {
+  rrr: boolean;
+  blockShift: number;
+  unitsPerBlock: number;
+  /** `SYMBOLS` for each block. */
+  codeLengths: Uint8Array;
+  /** Occurrences of each symbol to the left of the superblock. */
+  before: Float64Array;
+}
+
+export interface BitSizes {
+  treeBits: number;
+  rankCounters: number;
+}
+
+export interface Segments extends BitSizes {
+  segments: Handle<'segments'>;
+}
+
+export interface Snippets {
+  /** A document and an offset for each hit. */
+  hits: Float64Array;
+  /** Where each snippet starts in `text`, and where the last one ends. */
+  edges: Float64Array;
+  text: Buffer;
+}
+
+type LocateArguments = [index: Collection, pattern: Uint8Array, skip: number, limit: number];
+type SearchArguments = [...LocateArguments, context: number];
+type SpanArguments = [index: Collection, text: Uint8Array, minLength: number, mostSpans: number];
+
+/** The private binding. Functions that take a `Control` run on the addon's threads. */
+interface Addon {
+  setErrorFactory(makeError: (code: FmIndexErrorCode | 'ABORT_ERR', message: string) => Error): void;
+  kernels(): string[];
+  createControl(): Control;
+  cancel(control: Control): void;
+  progress(control: Control): number;
+  release(handle: Handle): void;
+  releaseAsync(control: Control, handle: Handle): Promise<void>;
+
+  checksum(bytes: Uint8Array): number;
+  lockFile(descriptor: number): 'locked' | 'busy' | 'unsupported';
+  mapFile(descriptor: number, size: number): Storage;
+  allocate(size: number): Storage;
+  copyIn(storage: Storage, offset: number, source: Uint8Array): void;
+  copyOut(storage: Storage, offset: number, target: Uint8Array): void;
+  dropResidentPages(storage: Storage): void;
+  openIndex(storage: Storage, name: string, header: NativeHeader, kernel: number): RowIndex;
+  kernelOf(index: RowIndex): string;
+  readChunk(index: RowIndex, section: number, chunk: number): Buffer;
+  collect(parts: readonly RowIndex[]): Collection;
+
+  countBytes(index: Collection, pattern: Uint8Array): number;
+  countShortString(index: Collection, pattern: string): number;
+  encodeJoined(joined: string, offsets: Uint32Array, out: Uint8Array): void;
+  countMany(index: Collection, bytes: Uint8Array, offsets: Uint32Array, zeros: Float64Array): void;
+  countManyAsync(
+    control: Control,
+    index: Collection,
+    bytes: Uint8Array,
+    offsets: Uint32Array,
+  ): Promise<Float64Array>;
+  nextBytes(index: Collection, pattern: Uint8Array): Float64Array;
+  documentLength(index: Collection, document: number): number;
+  extract(index: Collection, document: number, start: number, out: Uint8Array): void;
+  locate(...query: LocateArguments): Float64Array;
+  locateAsync(control: Control, steps: number, ...query: LocateArguments): Promise<Float64Array>;
+  search(...query: SearchArguments): Snippets;
+  searchAsync(control: Control, steps: number, ...query: SearchArguments): Promise<Snippets>;
+  sharedSpans(...query: SpanArguments): Float64Array;
+  sharedSpansAsync(control: Control, steps: number, ...query: SpanArguments): Promise<Float64Array>;
+  verify(control: Control, index: Collection): Promise<void>;
+
+  createChunk(): TextChunk;
+  addText(chunk: TextChunk, bytes: Uint8Array, separators: Uint32Array): void;
+  chunkCounts(chunk: TextChunk): Float64Array;
+  createRanker(chunk: TextChunk, old: RowIndex): Ranker;
+  runLanes(control: Control, ranker: Ranker, part: number, parts: number): Promise<void>;
+  fillGaps(control: Control, ranker: Ranker, part: number, parts: number): Promise<void>;
+  sortChunk(control: Control, chunk: TextChunk, ranker: Ranker | undefined): Promise<SortedChunk>;
+  contextBlocks(
+    control: Control,
+    chunk: SortedChunk,
+    headerBits: number,
+    headerBitsPerSymbol: number,
+    longestTree: number,
+    stackBytes: number,
+  ): Promise<Uint32Array>;
+
+  createPass(
+    chunk: SortedChunk,
+    old: RowIndex | undefined,
+    counts: Float64Array,
+    sampleRate: number,
+    withAnchors: boolean,
+  ): Pass;
+  terminatorRow(pass: Pass): number;
+  readRows(
+    control: Control,
+    pass: Pass,
+    begin: number,
+    end: number,
+    unitStarts: Uint32Array,
+    withSamples: boolean,
+  ): Promise<Rows>;
+  packRows(
+    control: Control,
+    pass: Pass,
+    source: Rows['source'],
+    plan: SuperblockPlan,
+  ): Promise<BitSizes & { bytes: Buffer }>;
+  packAnchors(pass: Pass, chunk: number): Buffer | undefined;
+  packWholeTree(control: Control, pass: Pass, codeLengths: Uint8Array, rrr: boolean): Promise<Segments>;
+  packBoundaries(control: Control, starts: Uint32Array, rows: number): Promise<Segments>;
+  takeSegment(segments: Segments['segments'], index: number): Buffer | undefined;
+
+  sortSuffixes(text: Uint8Array, out: Int32Array): void;
+  transform(text: Uint8Array, out: Uint8Array): number;
+  invert(transform: Uint8Array, terminatorRow: number, out: Uint8Array): boolean;
+  entropy(text: Uint8Array, order: number): number;
+  createBitVector(bits: Uint8Array, rrr: boolean): { handle: Sequence; bytes: number };
+  createWaveletTree(
+    text: Uint8Array,
+    codeLengths: Uint8Array,
+    rrr: boolean,
+  ): { handle: Sequence; bytes: number };
+  rank(sequence: Sequence, value: number, position: number): number;
+  access(sequence: Sequence, position: number): number;
+}
+
+export const native = loadAddon() as Addon;
+
+native.setErrorFactory((code, message) =>
+  code === 'ABORT_ERR' ? new DOMException(message, 'AbortError') : new FmIndexError(code, message),
+);
+
+function chooseKernel(forced: string | undefined): number {
+  const supported = native.kernels();
+  const kernel = forced ? supported.indexOf(forced) : 0;
+  if (kernel >= 0) return kernel;
+  const message = `BLOCKFM_KERNEL is ${JSON.stringify(forced)}, but this processor runs only ${supported.join(', ')}`;
+  throw new FmIndexError('ERR_ADDON', message);
+}
+
+/** The fastest that the processor supports, unless `BLOCKFM_KERNEL` names another. */
+export const KERNEL = chooseKernel(process.env.BLOCKFM_KERNEL);

@@ -1,0 +1,43 @@
+import { finishAll, withControl } from '../jobs';
+import { type Collection, native } from '../native';
+import type { Patterns, Text } from '../types';
+import { batchOf, snapshotOf, stablePatternBytes } from './patterns';
+
+/** The addon encodes a string of up to this many units on its stack. */
+const SHORT_STRING = 320;
+
+export function count(index: Collection, pattern: Text): number {
+  return typeof pattern === 'string' && pattern.length <= SHORT_STRING
+    ? native.countShortString(index, pattern)
+    : native.countBytes(index, stablePatternBytes('pattern', pattern));
+}
+
+export function countMany(index: Collection, patterns: Patterns): Float64Array {
+  const batch = batchOf(patterns);
+  const counts = new Float64Array(batch.count);
+  for (const { first, bytes, offsets } of batch.slabs) {
+    native.countMany(index, bytes, offsets, counts.subarray(first, first + offsets.length - 1));
+  }
+  return counts;
+}
+
+export function countManyAsync(
+  index: Collection,
+  patterns: Patterns,
+  threads: number,
+  signal: AbortSignal | undefined,
+): Promise<Float64Array> {
+  const batch = snapshotOf(patterns);
+  const counts = new Float64Array(batch.count);
+  return withControl(signal, async (control) => {
+    // Each lane keeps one slab in the addon's queue, so calls take turns there.
+    const lane = async (): Promise<void> => {
+      for (let next = batch.slabs.next(); !next.done; next = batch.slabs.next()) {
+        const { first, bytes, offsets } = next.value;
+        counts.set(await native.countManyAsync(control, index, bytes, offsets), first);
+      }
+    };
+    await finishAll(Array.from({ length: threads }, lane));
+    return counts;
+  });
+}

@@ -1,0 +1,151 @@
+// The queries that give a list of objects. Each is prepared once, and then run now or on other threads.
+import { getHeapStatistics } from 'node:v8';
+import { FmIndexError } from '../errors';
+import { Pacer, withControl } from '../jobs';
+import { LIMITS } from '../limits';
+import { type Control, native } from '../native';
+import type {
+  Hit,
+  LocateOptions,
+  SearchHit,
+  SearchOptions,
+  SharedSpan,
+  SharedSpansOptions,
+  Text,
+} from '../types';
+import { checkInteger } from '../validate';
+import type { OpenFiles } from './open-files';
+import { patternBytes, stablePatternBytes } from './patterns';
+import { LOOK_AHEAD, snippetReader } from './snippets';
+
+const DEFAULT_CONTEXT = 40;
+const DEFAULT_MIN_LENGTH = 20;
+/** A step of one search by itself takes about as long as this many in a batch. */
+const LONE_STEP = 16;
+/** Heap that one result takes, with room for the array's growth and for the garbage collector. */
+const HIT_BYTES = 96;
+const SNIPPET_BYTES = 256;
+const LONGEST_ARRAY = 2 ** 26;
+const ITEMS_BETWEEN_CLOCK_READS = 64;
+
+export interface Listing<Raw, Item> {
+  now(): Raw;
+  later(control: Control): Promise<Raw>;
+  items(raw: Raw): { length: number; at(index: number): Item };
+}
+
+export function listNow<Raw, Item>(listing: Listing<Raw, Item>): Item[] {
+  const { length, at } = listing.items(listing.now());
+  const items: Item[] = [];
+  while (items.length < length) items.push(at(items.length));
+  return items;
+}
+
+export async function listLater<Raw, Item>(
+  listing: Listing<Raw, Item>,
+  signal: AbortSignal | undefined,
+): Promise<Item[]> {
+  const { length, at } = listing.items(await withControl(signal, listing.later));
+  const pacer = new Pacer(signal);
+  const items: Item[] = [];
+  while (items.length < length) {
+    items.push(at(items.length));
+    if (items.length % ITEMS_BETWEEN_CLOCK_READS === 0 && pacer.isDue) await pacer.breathe();
+  }
+  return items;
+}
+
+/** Which hits to take and how many they are. Refuses more than the heap is likely to hold. */
+function pageOf(
+  files: OpenFiles,
+  pattern: Uint8Array,
+  { limit, skip = 0 }: LocateOptions,
+  mostUnlimited: number,
+  itemBytes: number,
+): { skip: number; size: number } {
+  checkInteger('skip', skip, 0);
+  const wanted =
+    limit === undefined || limit === Number.POSITIVE_INFINITY
+      ? Number.POSITIVE_INFINITY
+      : checkInteger('limit', limit, 0);
+  const total = native.countBytes(files.collection, pattern);
+  const size = Math.min(wanted, Math.max(0, total - skip));
+  // Asking V8 takes microseconds, so small answers do not.
+  const mostInHeap =
+    size * itemBytes > 2 ** 24 ? Math.floor(getHeapStatistics().total_available_size / itemBytes) : size;
+  const most = Math.min(mostInHeap, Number.isFinite(wanted) ? LONGEST_ARRAY : mostUnlimited);
+  if (size > most) {
+    const advice = `pass a limit of ${Math.min(most, mostUnlimited)} or less and page with skip, or use count`;
+    throw new FmIndexError(
+      'ERR_TOO_LARGE',
+      `the pattern has ${total} hits, too many for one call; ${advice}`,
+    );
+  }
+  return { skip, size };
+}
+
+export function locateListing(
+  files: OpenFiles,
+  given: Text,
+  options: LocateOptions,
+): Listing<Float64Array, Hit> {
+  const pattern = stablePatternBytes('pattern', given);
+  const sampleRate = files.requireSamples('locate');
+  const { skip, size } = pageOf(files, pattern, options, LIMITS.unlimitedHits, HIT_BYTES);
+  const query = [files.collection, pattern, skip, size] as const;
+  return {
+    now: () => native.locate(...query),
+    later: (control) => native.locateAsync(control, LONE_STEP * pattern.length + size * sampleRate, ...query),
+    items: (hits) => ({
+      length: hits.length / 2,
+      at: (hit) => ({ document: hits[2 * hit], offset: hits[2 * hit + 1] }),
+    }),
+  };
+}
+
+export function searchListing(
+  files: OpenFiles,
+  given: Text,
+  options: SearchOptions,
+): Listing<ReturnType<typeof native.search>, SearchHit> {
+  const pattern = stablePatternBytes('pattern', given);
+  const { length } = pattern;
+  const { context = DEFAULT_CONTEXT } = options;
+  checkInteger('context', context, 0, LIMITS.patternBytes);
+  const sampleRate = files.requireSamples('search');
+  const { skip, size } = pageOf(
+    files,
+    pattern,
+    options,
+    LIMITS.unlimitedSnippets,
+    SNIPPET_BYTES + 2 * (length + 2 * context),
+  );
+  const query = [files.collection, pattern, skip, size, context + LOOK_AHEAD] as const;
+  const steps = LONE_STEP * length + size * (2 * sampleRate + 2 * context + length);
+  return {
+    now: () => native.search(...query),
+    later: (control) => native.searchAsync(control, Math.min(steps, Number.MAX_SAFE_INTEGER), ...query),
+    items: (snippets) => ({
+      length: snippets.hits.length / 2,
+      at: snippetReader(snippets, length, context, (document) => files.label(document).name),
+    }),
+  };
+}
+
+export function spanListing(
+  files: OpenFiles,
+  given: Text,
+  { minLength = DEFAULT_MIN_LENGTH }: SharedSpansOptions,
+): Listing<Float64Array, SharedSpan> {
+  const text = patternBytes('text', given);
+  const query = [files.collection, text, checkInteger('minLength', minLength, 1), LIMITS.spans] as const;
+  return {
+    now: () => native.sharedSpans(...query),
+    // Overlapping spans make each byte cost many steps.
+    later: (control) => native.sharedSpansAsync(control, 16 * LONE_STEP * text.length, ...query),
+    items: (spans) => ({
+      length: spans.length / 3,
+      at: (span) => ({ start: spans[3 * span], end: spans[3 * span + 1], count: spans[3 * span + 2] }),
+    }),
+  };
+}

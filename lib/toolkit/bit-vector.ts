@@ -1,0 +1,54 @@
+import { types } from 'node:util';
+import { native, type Sequence } from '../native';
+import { checkChoice, checkInteger, checkOptions, describe, wrongType } from '../validate';
+
+export interface BitVectorOptions {
+  /** Default `plain`. `rrr` is smaller where ones or zeros cluster, and slower. */
+  coding?: 'plain' | 'rrr';
+}
+
+export function isRrr({ coding = 'plain' }: BitVectorOptions): boolean {
+  return checkChoice('coding', coding, ['plain', 'rrr']) === 'rrr';
+}
+
+function toBytes(bits: ArrayLike<number | boolean>): Uint8Array {
+  if (!Array.isArray(bits) && !types.isTypedArray(bits))
+    throw wrongType('bits', 'an array of 0 and 1, or of booleans', bits);
+  const bytes = new Uint8Array(bits.length);
+  for (let i = 0; i < bytes.length; i++) {
+    const bit: unknown = bits[i];
+    if (bit === 1 || bit === true) bytes[i] = 1;
+    else if (bit !== 0 && bit !== false)
+      throw new RangeError(`bits[${i}] must be 0, 1 or a boolean, but got ${describe(bit)}`);
+  }
+  return bytes;
+}
+
+/** A fixed sequence of bits, with rank and access in constant time. */
+export class BitVector {
+  readonly length: number;
+  /** Memory that the bits and their counters take. */
+  readonly byteLength: number;
+  readonly #sequence: Sequence;
+
+  /** Takes one element for each bit. */
+  constructor(bits: ArrayLike<number | boolean>, options?: BitVectorOptions) {
+    const rrr = isRrr(checkOptions(options, ['coding']));
+    const bytes = toBytes(bits);
+    this.length = bytes.length;
+    ({ handle: this.#sequence, bytes: this.byteLength } = native.createBitVector(bytes, rrr));
+  }
+
+  /** How often `bit` occurs before `position`, which may be the length. */
+  rank(bit: 0 | 1, position: number): number {
+    return native.rank(
+      this.#sequence,
+      checkInteger('bit', bit, 0, 1),
+      checkInteger('position', position, 0, this.length),
+    );
+  }
+
+  access(position: number): 0 | 1 {
+    return native.access(this.#sequence, checkInteger('position', position, 0, this.length - 1)) as 0 | 1;
+  }
+}

@@ -1,0 +1,62 @@
+// The textbook transforms, on the text as given. They are synchronous.
+import { types } from 'node:util';
+import { LARGEST_CHUNK } from '../build/budget';
+import { native } from '../native';
+import type { Text } from '../types';
+import { checkInteger, textBytes, wrongType } from '../validate';
+
+/** The last column of the sorted rotations of a text that ends in a terminator, which sorts first. */
+export interface BwtResult {
+  /** The column without the terminator: as long as the text. */
+  bytes: Uint8Array;
+  /** The row in which the terminator stood. */
+  primaryIndex: number;
+}
+
+function checkSortable(name: string, length: number): void {
+  if (length > LARGEST_CHUNK)
+    throw new RangeError(`${name} must be at most ${LARGEST_CHUNK} bytes long, but has ${length}`);
+}
+
+function sortableBytes(text: Text): Uint8Array {
+  const bytes = textBytes('text', text);
+  checkSortable('text', bytes.length);
+  return bytes;
+}
+
+/** The start of each suffix, in ascending order of the suffixes. Linear time. */
+export function suffixArray(text: Text): Int32Array {
+  const bytes = sortableBytes(text);
+  const starts = new Int32Array(bytes.length);
+  native.sortSuffixes(bytes, starts);
+  return starts;
+}
+
+/** The Burrows-Wheeler transform. For `BANANA` it is `ANNB$AA`: the bytes `ANNBAA`, and 4. */
+export function bwt(text: Text): BwtResult & { bytes: Buffer } {
+  const source = sortableBytes(text);
+  const bytes = Buffer.alloc(source.length);
+  return { bytes, primaryIndex: native.transform(source, bytes) };
+}
+
+export function inverseBwt(result: BwtResult): Buffer {
+  if (!types.isUint8Array(result?.bytes))
+    throw wrongType('result', 'what bwt returns: bytes and a primaryIndex', result);
+  const { bytes, primaryIndex } = result;
+  checkSortable('bytes', bytes.length);
+  const text = Buffer.alloc(bytes.length);
+  if (!native.invert(bytes, checkInteger('primaryIndex', primaryIndex, 0, bytes.length), text)) {
+    throw new RangeError(
+      'result must be the transform of a text, but no text has these bytes and this primaryIndex',
+    );
+  }
+  return text;
+}
+
+/** The k-th order empirical entropy in bits for each byte. A context is the `k` bytes that follow, cyclically. */
+export function entropy(text: Text, k = 0): number {
+  const bytes = textBytes('text', text);
+  if (checkInteger('k', k, 0) > 0)
+    checkSortable('text with k more bytes', bytes.length + Math.min(k, bytes.length));
+  return native.entropy(bytes, k);
+}

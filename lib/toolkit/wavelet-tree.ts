@@ -1,0 +1,49 @@
+import { huffmanLengths } from '../build/huffman';
+import { LONGEST_TREE_CODE } from '../format/layout';
+import { native, type Sequence, SYMBOLS } from '../native';
+import type { Text } from '../types';
+import { checkChoice, checkInteger, checkOptions, textBytes } from '../validate';
+import { type BitVectorOptions, isRrr } from './bit-vector';
+
+export interface WaveletTreeOptions extends BitVectorOptions {
+  /** Default `huffman`, which puts common bytes near the root. */
+  shape?: 'huffman' | 'balanced';
+}
+
+/** A fixed sequence of bytes. Rank and access take one bitvector rank for each level that they pass. */
+export class WaveletTree {
+  readonly length: number;
+  /** Memory that the bits and their counters take. */
+  readonly byteLength: number;
+  readonly #sequence: Sequence;
+
+  constructor(text: Text, options?: WaveletTreeOptions) {
+    const checked = checkOptions(options, ['shape', 'coding']);
+    const isBalanced =
+      checkChoice('shape', checked.shape ?? 'huffman', ['huffman', 'balanced']) === 'balanced';
+    const bytes = textBytes('text', text);
+    const counts = new Float64Array(SYMBOLS);
+    for (let i = 0; i < bytes.length; i++) counts[bytes[i] + 1]++;
+    // Equal weights give a balanced tree.
+    const codeLengths = huffmanLengths(isBalanced ? counts.map(Math.sign) : counts, LONGEST_TREE_CODE);
+    this.length = bytes.length;
+    ({ handle: this.#sequence, bytes: this.byteLength } = native.createWaveletTree(
+      bytes,
+      codeLengths,
+      isRrr(checked),
+    ));
+  }
+
+  /** How often `byte` occurs before `position`, which may be the length. */
+  rank(byte: number, position: number): number {
+    return native.rank(
+      this.#sequence,
+      checkInteger('byte', byte, 0, 255),
+      checkInteger('position', position, 0, this.length),
+    );
+  }
+
+  access(position: number): number {
+    return native.access(this.#sequence, checkInteger('position', position, 0, this.length - 1));
+  }
+}
