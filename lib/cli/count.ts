@@ -1,0 +1,93 @@
+import { Readable } from 'node:stream';
+import type { Command } from 'commander';
+import type { FmIndex } from '../fm-index';
+import type { PackedPatterns } from '../types';
+import { encodingOption, jsonOption, readingCommand, threadsOption, withIndex } from './arguments';
+import { escapeLine, print, printLines, toJson, warn } from './output';
+
+interface CountFlags {
+  patterns?: string;
+  encoding?: string;
+  threads?: number;
+  json?: boolean;
+}
+
+interface Batch {
+  patterns: PackedPatterns;
+  counts: Promise<Float64Array>;
+}
+
+/** Enough that the cores keep counting while one batch is read and another is printed. */
+const BATCHES_AHEAD = 2;
+const MAX_COUNT_DIGITS = 16;
+
+function resultLine(pattern: string, count: number, json: boolean | undefined): string {
+  if (json) return toJson({ pattern, count });
+  return `${count}\t${process.stdout.isTTY ? escapeLine(pattern) : pattern.replaceAll('\n', '\\n')}`;
+}
+
+/** COUNT<TAB>PATTERN lines with the patterns' own bytes. Making a string of each would outlast counting it. */
+function rawLines({ bytes, offsets }: PackedPatterns, counts: Float64Array): Buffer {
+  const lines = Buffer.allocUnsafe(bytes.length + counts.length * (MAX_COUNT_DIGITS + 2));
+  let length = 0;
+  for (let i = 0; i < counts.length; i++) {
+    const digits = String(counts[i]);
+    for (let j = 0; j < digits.length; j++) lines[length++] = digits.charCodeAt(j);
+    lines[length++] = 0x09;
+    for (let j = offsets[i]; j < offsets[i + 1]; j++) lines[length++] = bytes[j];
+    lines[length++] = 0x0a;
+  }
+  return lines.subarray(0, length);
+}
+
+function printBatch(
+  patterns: PackedPatterns,
+  counts: Float64Array,
+  json: boolean | undefined,
+): Promise<void> {
+  if (!json && !process.stdout.isTTY) return print(rawLines(patterns, counts));
+  const { bytes, offsets } = patterns;
+  const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  return printLines(counts.keys(), (i) =>
+    resultLine(text.toString('utf8', offsets[i], offsets[i + 1]), counts[i], json),
+  );
+}
+
+async function* startBatches(index: FmIndex, path: string, flags: CountFlags): AsyncGenerator<Batch> {
+  const { readPatterns } = require('../input/read-patterns') as typeof import('../input/read-patterns');
+  for await (const patterns of readPatterns(path, { encoding: flags.encoding, onWarning: warn })) {
+    const counts = index.countManyAsync(patterns, { threads: flags.threads });
+    // A failure is reported when the batch's turn comes.
+    counts.catch(() => {});
+    yield { patterns, counts };
+  }
+}
+
+async function countFile(index: FmIndex, path: string, flags: CountFlags): Promise<void> {
+  const batches: AsyncIterable<Batch> = Readable.from(startBatches(index, path, flags), {
+    highWaterMark: BATCHES_AHEAD,
+  });
+  for await (const { patterns, counts } of batches) await printBatch(patterns, await counts, flags.json);
+}
+
+export function registerCount(program: Command): void {
+  readingCommand(program, 'count', 'count patterns: prints COUNT<TAB>PATTERN')
+    .argument('[pattern...]', 'put -- before a pattern that starts with -')
+    .option('--patterns <file>', 'count each line of a file, or of standard input (-)')
+    .addOption(encodingOption())
+    .addOption(threadsOption())
+    .addOption(jsonOption())
+    .action((path: string, patterns: string[], flags: CountFlags, command: Command) => {
+      if (patterns.length === 0 && flags.patterns === undefined)
+        command.error('give a pattern, or --patterns FILE');
+      if (patterns.length > 0 && flags.patterns !== undefined)
+        command.error('give patterns or --patterns, not both');
+      if (patterns.length > 0 && flags.encoding !== undefined)
+        command.error('--encoding applies only to --patterns');
+      return withIndex(path, async (index) => {
+        if (flags.patterns !== undefined) return countFile(index, flags.patterns, flags);
+        const counts = await index.countManyAsync(patterns, { threads: flags.threads });
+        await printLines(counts.keys(), (i) => resultLine(patterns[i], counts[i], flags.json));
+      });
+    });
+}

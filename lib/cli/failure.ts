@@ -1,0 +1,44 @@
+import { constants } from 'node:os';
+import { getSystemErrorMap } from 'node:util';
+import { CommanderError } from 'commander';
+import { escapeLine } from './output';
+
+const FAILURE = 1;
+const MISUSE = 2;
+
+/** Work was stopped by a signal, and has cleaned up. */
+export class Interrupted extends Error {
+  readonly exitCode: number;
+
+  constructor(signal: NodeJS.Signals) {
+    super(`stopped by ${signal}; nothing was changed`);
+    this.exitCode = 128 + constants.signals[signal];
+  }
+}
+
+function messageOf(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  const { errno, path } = error as NodeJS.ErrnoException;
+  const reason = errno === undefined ? undefined : getSystemErrorMap().get(errno)?.[1];
+  return reason === undefined || path === undefined ? error.message : `${path}: ${reason}`;
+}
+
+function outcomeOf(error: unknown): { exitCode: number; message?: string } {
+  // Commander has printed its own message.
+  if (error instanceof CommanderError) return { exitCode: error.exitCode === 0 ? 0 : MISUSE };
+  if (error instanceof Interrupted) return error;
+  // The reader of our output, such as `head`, has all that it wants.
+  if ((error as NodeJS.ErrnoException | undefined)?.code === 'EPIPE') return { exitCode: 0 };
+  const isMisuse = error instanceof TypeError || error instanceof RangeError;
+  return { exitCode: isMisuse ? MISUSE : FAILURE, message: messageOf(error) };
+}
+
+/** Prints one line and exits, without waiting for an input pipe that is still open. */
+export async function exitOnFailure(error: unknown): Promise<never> {
+  const { exitCode, message } = outcomeOf(error);
+  if (message !== undefined) process.stderr.write(`blockfm: ${escapeLine(message)}\n`);
+  await Promise.all(
+    [process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write('', done))),
+  );
+  process.exit(exitCode);
+}

@@ -1,0 +1,48 @@
+import { expect, test } from 'vitest';
+import { version } from '../../package.json';
+import { workspace } from '../support/cli';
+
+function expectOneLine(result, status, message) {
+  expect(result.stderr).toMatch(/^blockfm: [^\n]+\n$/);
+  expect(result).toMatchObject({ status, stdout: '', stderr: expect.stringContaining(message) });
+}
+
+test.each([
+  ['cuont x a', 2, 'did you mean count?'],
+  ['build a', 2, '--output'],
+  ['build a -o x --format csv', 2, 'jsonl'],
+  ['build a -o x --threads two', 2, 'whole number'],
+  ['build a -o x --block-size 100', 2, '100'],
+  ['build a -o x --memory lots', 2, 'lots'],
+  ['build a -o x --encoding klingon', 2, 'klingon'],
+  ['count x', 2, 'give a pattern'],
+  ['count x a --patterns a', 2, 'not both'],
+  ['build missing -o x', 1, 'missing: no such file'],
+  ['build a -o missing/x', 1, 'missing'],
+  ['build a -o x --memory 1M', 1, 'memory'],
+  ['build a -o folder', 1, 'folder'],
+  ['append folder a', 1, 'folder'],
+  ['count missing a', 1, 'missing: no such file'],
+  ['count a a', 1, 'not a'],
+  ['info folder', 1, 'no .fmi file'],
+  ['info new\nline\x1b', 1, 'new\\nline\\x1b'],
+])('%j exits with %i and one line', (command, status, message) => {
+  expectOneLine(workspace({ a: 'text', 'folder/b': '' }).run(command), status, message);
+});
+
+test('a query that an index cannot answer', () => {
+  const cli = workspace({ 'folder/b': '' });
+  cli.succeed('build - -o x.fmi --count-only', 'text');
+  expectOneLine(cli.run('search x.fmi t'), 1, 'count');
+  expectOneLine(cli.run('extract x.fmi 0 --json'), 1, 'count');
+  expectOneLine(cli.run('extract x.fmi 1'), 2, 'document');
+  expectOneLine(cli.run('extract x.fmi 0 --start 2 --end 5'), 2, '--end must be an integer from 2 to 4');
+  expectOneLine(cli.run('count x.fmi --patterns folder'), 1, 'folder');
+});
+
+test('help and the version are no failure, but no command is', () => {
+  const cli = workspace();
+  expect(cli.succeed('--version')).toBe(`${version}\n`);
+  expect(cli.succeed('build --help')).toContain('--sample-rate');
+  expect(cli.run([])).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining('Usage') });
+});
