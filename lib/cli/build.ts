@@ -80,7 +80,11 @@ export function registerBuild(program: Command): void {
     .description('build an index')
     .requiredOption('-o, --output <index>', 'index file to write');
   withInputs(command)
-    .option('--count-only', 'make a smaller index that cannot search or extract')
+    .addOption(
+      new Option('--count-only', 'make a smaller index that cannot search or extract').conflicts(
+        'sampleRate',
+      ),
+    )
     .addOption(new Option('--variant <variant>', 'kind of index (default: fixed-block)').choices(VARIANTS))
     .option('--sample-rate <n>', 'sample one text position in n (default: 32)', wholeNumber)
     .option('--block-size <n>', 'a power of two from 64 to 32768 (default: from the data)', wholeNumber)

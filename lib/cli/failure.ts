@@ -1,6 +1,7 @@
 import { constants } from 'node:os';
 import { getSystemErrorMap } from 'node:util';
 import { CommanderError } from 'commander';
+import { TEMPORARY_SUFFIX } from '../active-outputs';
 import { escapeLine } from './output';
 
 const FAILURE = 1;
@@ -8,11 +9,11 @@ const MISUSE = 2;
 
 /** Work was stopped by a signal, and has cleaned up. */
 export class Interrupted extends Error {
-  readonly exitCode: number;
+  readonly signal: NodeJS.Signals;
 
   constructor(signal: NodeJS.Signals) {
     super(`stopped by ${signal}; nothing was changed`);
-    this.exitCode = 128 + constants.signals[signal];
+    this.signal = signal;
   }
 }
 
@@ -20,13 +21,16 @@ function messageOf(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
   const { errno, path } = error as NodeJS.ErrnoException;
   const reason = errno === undefined ? undefined : getSystemErrorMap().get(errno)?.[1];
-  return reason === undefined || path === undefined ? error.message : `${path}: ${reason}`;
+  if (reason === undefined || path === undefined) return error.message;
+  // The user named the output, not the temporary file beside it.
+  return `${path.replace(TEMPORARY_SUFFIX, '')}: ${reason}`;
 }
 
 function outcomeOf(error: unknown): { exitCode: number; message?: string } {
   // Commander has printed its own message.
   if (error instanceof CommanderError) return { exitCode: error.exitCode === 0 ? 0 : MISUSE };
-  if (error instanceof Interrupted) return error;
+  if (error instanceof Interrupted)
+    return { exitCode: 128 + constants.signals[error.signal], message: error.message };
   // The reader of our output, such as `head`, has all that it wants.
   if ((error as NodeJS.ErrnoException | undefined)?.code === 'EPIPE') return { exitCode: 0 };
   const isMisuse = error instanceof TypeError || error instanceof RangeError;
@@ -40,5 +44,7 @@ export async function exitOnFailure(error: unknown): Promise<never> {
   await Promise.all(
     [process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write('', done))),
   );
+  // Dying of the signal stops a shell loop too, and does not wait for a read that is stuck on a named pipe.
+  if (error instanceof Interrupted) process.kill(process.pid, error.signal);
   process.exit(exitCode);
 }

@@ -1,7 +1,7 @@
 import { StringDecoder } from 'node:string_decoder';
 import { type Command, Option } from 'commander';
 import type { FmIndex } from '../fm-index';
-import type { SearchHit, SharedSpan } from '../types';
+import type { SearchHit, SearchOptions, SharedSpan } from '../types';
 import { checkInteger } from '../validate';
 import { encodingOption, jsonOption, readingCommand, wholeNumber, withIndex } from './arguments';
 import { counted, escapeLine, escapeText, highlight, print, printLines, tell, toJson, warn } from './output';
@@ -18,12 +18,13 @@ export function registerSearch(program: Command): void {
   readingCommand(program, 'search', 'show hits: prints DOCUMENT<TAB>NAME<TAB>OFFSET<TAB>TEXT')
     .argument('<pattern>', 'put -- before a pattern that starts with -')
     .option('--limit <n>', 'show at most n hits (default: all)', wholeNumber)
+    .option('--skip <n>', 'pass over n hits, to page with --limit', wholeNumber)
     .option('--context <bytes>', 'text to show on each side of a match (default: 40)', wholeNumber)
     .addOption(jsonOption())
-    .action((path: string, pattern: string, flags: { limit?: number; context?: number; json?: boolean }) =>
+    .action((path: string, pattern: string, { json, ...options }: SearchOptions & { json?: boolean }) =>
       withIndex(path, async (index) => {
-        const hits = await index.searchAsync(pattern, { limit: flags.limit, context: flags.context });
-        await printLines(hits, flags.json ? (hit) => toJson({ ...hit, name: hit.name ?? null }) : hitLine);
+        const hits = await index.searchAsync(pattern, options);
+        await printLines(hits, json ? (hit) => toJson({ ...hit, name: hit.name ?? null }) : hitLine);
         const total = index.count(pattern);
         if (process.stdout.isTTY && (total === 0 || hits.length < total)) {
           tell(total === 0 ? 'no hits' : `showing ${hits.length} of ${counted(total, 'hit')}`);
@@ -70,8 +71,10 @@ export function registerExtract(program: Command): void {
         if (flags.json) {
           const opening = `${toJson({ document, name, length, metadata, start, end }).slice(0, -1)},"text":"`;
           await printText(bytes, (text) => toJson(text).slice(1, -1), opening, '"}\n');
-        } else if (process.stdout.isTTY) await printText(bytes, escapeText);
-        else for (const piece of bytes) await print(piece);
+        } else if (process.stdout.isTTY) {
+          const endsLine = start === end || index.extract(document, end - 1, end)[0] === 0x0a;
+          await printText(bytes, escapeText, '', endsLine ? '' : '\n');
+        } else for (const piece of bytes) await print(piece);
       }),
     );
 }

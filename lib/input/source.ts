@@ -48,7 +48,7 @@ async function* fileChunks(name: string, path: string | Buffer): AsyncGenerator<
     }
   } catch (error) {
     // Node leaves the path out of errors from a descriptor.
-    if (error instanceof Error) error.message += ` '${name}'`;
+    if (error instanceof Error) Object.assign(error, { path: name, message: `${error.message} '${name}'` });
     throw error;
   } finally {
     await closeFile(descriptor);

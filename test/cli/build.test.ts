@@ -80,16 +80,19 @@ test('append adds documents, and bad input changes nothing', () => {
 });
 
 test.each([
-  ['build - -o x.fmi', 'SIGINT', 130],
-  ['append x.fmi -', 'SIGTERM', 143],
-])('%s stops on %s while its input is idle, and leaves the old index', async (command, signal, status) => {
+  ['build - -o x.fmi', 'SIGINT'],
+  ['append x.fmi -', 'SIGTERM'],
+])('%s stops on %s while its input is idle, and leaves the old index', async (command, signal) => {
   const cli = workspace();
   cli.succeed('build - -o x.fmi', 'old');
   const { child, ended } = cli.start(command);
   // More than a pipe holds, so the command is under way once this is written.
   await new Promise((resolve) => child.stdin.write(words(300_000), resolve));
   child.kill(signal);
-  expect(await ended).toEqual({ status, stderr: `blockfm: stopped by ${signal}; nothing was changed\n` });
+  expect(await ended).toEqual({
+    status: signal,
+    stderr: `blockfm: stopped by ${signal}; nothing was changed\n`,
+  });
   expect(readdirSync(cli.cwd)).toEqual(['x.fmi']);
   expect(cli.succeed('extract x.fmi 0')).toBe('old');
 });

@@ -16,6 +16,7 @@ test('search prints one line for each hit', () => {
     { document: 0, name: 'a', offset: 8, before: 'one\ntwo ', match: 'three', after: '' },
   ]);
   expect(cli.json('search x.fmi o --limit 2')).toHaveLength(2);
+  expect(cli.json('search x.fmi o --limit 2 --skip 2')).toHaveLength(1);
   expect(cli.run('search x.fmi four')).toMatchObject({ status: 0, stdout: '', stderr: '' });
 });
 

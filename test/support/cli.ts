@@ -37,7 +37,10 @@ export function workspace(files = {}) {
     let stderr = '';
     child.stderr.on('data', (data) => (stderr += data));
     child.stdin.on('error', () => {});
-    return { child, ended: once(child, 'close').then(([status]) => ({ status, stderr })) };
+    return {
+      child,
+      ended: once(child, 'close').then(([code, signal]) => ({ status: code ?? signal, stderr })),
+    };
   }
 
   /** Runs the command with stdout and stderr posing as a terminal. */
