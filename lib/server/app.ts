@@ -7,7 +7,7 @@ import { METRICS_TYPE, Metrics } from './metrics';
 import openApi from './openapi.json';
 import { pageResponse } from './page/html';
 import * as queries from './queries';
-import { errorResponse, HttpError, json, respond, serverFault } from './responses';
+import { clientFault, errorResponse, HttpError, json, respond, serverFault } from './responses';
 import { WorkQueue } from './work-queue';
 
 export interface AppOptions {
@@ -34,7 +34,7 @@ export function createApp(options: AppOptions): Hono {
   const given = checkOptions(options, ['indexes', 'token', 'allowedHosts', 'limits', 'threads', 'onError']);
   const indexes = checkIndexes(given.indexes);
   const limits = resolveLimits(given.limits);
-  const threads = given.threads === undefined ? undefined : checkInteger('threads', given.threads, 1, 1024);
+  const threads = given.threads === undefined ? undefined : checkInteger('threads', given.threads, 1);
   const onError = checkCallback('onError', given.onError) ?? console.error;
   const guardHost = given.allowedHosts === undefined ? undefined : hostGuard(given.allowedHosts);
   const guardToken = given.token === undefined ? undefined : tokenGuard(given.token);
@@ -60,7 +60,8 @@ export function createApp(options: AppOptions): Hono {
 
   function failure(error: unknown, signal: AbortSignal): Response {
     if (signal.aborted) return new Response(null, { status: CLIENT_LEFT });
-    if (error instanceof HttpError) return errorResponse(error);
+    const refusal = clientFault(error);
+    if (refusal) return errorResponse(refusal);
     onError(error);
     return errorResponse(serverFault(error));
   }

@@ -8,6 +8,8 @@ import { StringArrayScanner } from './string-array-scanner';
 
 /** Other requests get a turn after this much of a body. */
 const SLICE_BYTES = 2 ** 19;
+/** A body up to this size is decoded at once. */
+const UNQUEUED_BYTES = 2 ** 14;
 
 // What may stand before and after the array of patterns, for the scanner to take the body.
 const ENVELOPE_BYTES = 256;
@@ -27,12 +29,20 @@ export async function decodePatterns(
   limits: Limits,
   signal: AbortSignal,
 ): Promise<PackedPatterns> {
+  if (body.length > UNQUEUED_BYTES) await takeTurn(signal);
   const { patterns, encoding } = (await scanRequest(body, limits, signal)) ?? parseRequest(body, limits);
   return encodingField(encoding) === 'base64' ? fromBase64(patterns, signal) : patterns;
 }
 
-async function giveWay(signal: AbortSignal): Promise<void> {
-  await setImmediate();
+let lastTurn: Promise<void> = Promise.resolve();
+
+/**
+ * Waits in line: each turn of the event loop decodes one slice, however many bodies have arrived. Node accepts
+ * one connection in a turn, so long turns would keep a new client, such as a health check, waiting.
+ */
+async function takeTurn(signal: AbortSignal): Promise<void> {
+  lastTurn = lastTurn.then(() => setImmediate());
+  await lastTurn;
   signal.throwIfAborted();
 }
 
@@ -54,7 +64,7 @@ async function scanRequest(
     checkCount(scanner.count, limits);
     if (state === 'invalid') return undefined;
     if (state === 'done') break;
-    await giveWay(signal);
+    await takeTurn(signal);
   }
   if (body.length - scanner.position > ENVELOPE_BYTES) return undefined;
   const tail = TAIL.exec(body.toString('latin1', scanner.position));
@@ -85,7 +95,7 @@ async function fromBase64({ bytes, offsets }: PackedPatterns, signal: AbortSigna
     start = end;
     if (start >= pauseAt) {
       pauseAt = start + SLICE_BYTES;
-      await giveWay(signal);
+      await takeTurn(signal);
     }
   }
   return { bytes: bytes.subarray(0, offsets[offsets.length - 1]), offsets };

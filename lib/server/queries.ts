@@ -71,7 +71,7 @@ export async function spans(query: Query): Promise<Response> {
   const { index, limits, signal } = query;
   const fields = await readFields(query, ['text', 'encoding', 'minLength']);
   const text = bytesField(fields, 'text', limits, 'textBytes');
-  const minLength = integerField('minLength', fields.minLength, 1, 2 ** 28);
+  const minLength = integerField('minLength', fields.minLength, 1);
   const found = await index.sharedSpansAsync(text, { minLength, signal });
   if (found.length > limits.hits) {
     throw overLimit(limits, 'hits', `the text has ${found.length} spans (raise minLength, or send less)`);

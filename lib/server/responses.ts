@@ -37,6 +37,14 @@ export function overLimit(limits: Limits, key: keyof Limits, cause: string): Htt
   return new HttpError('ERR_TOO_LARGE', `${cause}; this server's ${key} limit is ${limits[key]}`);
 }
 
+/** Undefined if the fault is the server's. */
+export function clientFault(error: unknown): HttpError | undefined {
+  if (error instanceof HttpError) return error;
+  // The library has bounds of its own, which a request within the server's limits can still pass.
+  const tooLarge = error instanceof FmIndexError && error.code === 'ERR_TOO_LARGE';
+  return tooLarge ? new HttpError('ERR_TOO_LARGE', error.message) : undefined;
+}
+
 /** Messages from below may hold file paths, so the client gets the kind of failure and no more. */
 export function serverFault(error: unknown): HttpError {
   return error instanceof FmIndexError && error.code === 'ERR_CORRUPT'

@@ -113,6 +113,15 @@ test.each([
   expect(body.error.message).not.toContain('private');
 });
 
+test("a bound of the library's own is a 413", async () => {
+  const error = new FmIndexError('ERR_TOO_LARGE', 'too many spans');
+  const app = createApp({
+    indexes: { docs: overriding(docs, { sharedSpansAsync: () => Promise.reject(error) }) },
+  });
+  const { status, body } = await call(app, '/v1/indexes/docs/spans', { text: 'the' });
+  expect([status, body.error.message]).toEqual([413, error.message]);
+});
+
 test('metrics count requests and patterns, in the Prometheus format', async () => {
   const app = createApp({ indexes: { docs, 'a"b\\\n': docs } });
   await call(app, COUNT, { patterns: ['a', 'b', 'c'] });

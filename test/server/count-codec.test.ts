@@ -89,6 +89,18 @@ test('a long body gives way to other work, and stops when the client has left', 
   await expect(decode(body, client.signal)).rejects.toMatchObject({ name: 'AbortError' });
 });
 
+test('bodies that arrive together are decoded in separate turns of the event loop', async () => {
+  const body = JSON.stringify({ patterns: Array(5000).fill('pattern') });
+  let turn = 0;
+  let ticker = setImmediate(function tick() {
+    turn++;
+    ticker = setImmediate(tick);
+  });
+  const turns = await Promise.all(Array.from({ length: 8 }, () => decode(body).then(() => turn)));
+  clearImmediate(ticker);
+  expect(new Set(turns).size).toBe(8);
+});
+
 test('counts are written as JSON.stringify writes them', () => {
   const nearPower = fc.tuple(fc.nat(15), fc.nat(1)).map(([power, less]) => 10 ** power - less);
   const property = fc.property(fc.array(fc.oneof(fc.nat(), fc.maxSafeNat(), nearPower)), (counts) => {
