@@ -156,7 +156,7 @@ function drawLegend(): string[] {
     });
   };
   const neutral = { colour: MUTED, shape: SHAPES.circle };
-  const blocks = `block sizes ${BLOCK_SIZES[0]} to ${BLOCK_SIZES.at(-1)}; a large mark is the default`;
+  const blocks = `blocks of ${BLOCK_SIZES.join(', ')} bytes; a large mark is the default`;
   return [
     label(
       left,

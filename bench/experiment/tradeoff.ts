@@ -9,9 +9,9 @@ import { note } from '../support/processes';
 import { bitsPerByte } from '../support/report';
 import { patternsFor, type Session } from '../support/session';
 
-export const BLOCK_SIZES = [512, 2048, 8192, 32768];
+export const BLOCK_SIZES = [512, 4096, 32768];
 /** Few, but two dozen contenders take turns, so none finds its index in the cache. */
-export const PATTERNS = 30_000;
+export const PATTERNS = 20_000;
 
 export type Series = Variant | 'sdsl SSA' | 'sdsl SSA+RRR';
 
