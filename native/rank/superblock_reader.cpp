@@ -92,7 +92,7 @@ SuperblockView parseSuperblock(const Section& section, size_t chunk, ByteView by
   for (const Block& block : std::span(view.blocks(), header.blocks))
     section.expect(isSound(block, header), chunk);
   for (const SymbolRecord& record : std::span(view.records(), alphabet.size())) {
-    section.expect(std::bit_width(record.blocks) <= static_cast<int64_t>(header.blocks) &&
+    section.expect(static_cast<uint32_t>(std::bit_width(record.blocks)) <= header.blocks &&
                        record.entryFor(0) + popcount(record.blocks) <= header.entries,
                    chunk);
   }
