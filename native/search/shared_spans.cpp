@@ -55,7 +55,7 @@ class SpanFinder {
     for (uint64_t done = 0;;) {
       control_.check();
       const size_t matched =
-          index_.bwt.narrow(range, bytes.subspan(done, std::min(kStretch, bytes.size() - done)));
+          index_.bwt.narrow(range, bytes.subspan(done, std::min<size_t>(kStretch, bytes.size() - done)));
       done += matched;
       if (matched < kStretch) return done;
     }
