@@ -1,4 +1,6 @@
 {
+  # `npm run prebuilds` sets this to "glibc" or "musl" for a Linux binary that other machines will load.
+  "variables": {"prebuild_libc%": "none"},
   "targets": [
     {
       "target_name": "blockfm",
@@ -46,26 +48,45 @@
         "native/suffix/text_chunk.cpp",
         "native/suffix/textbook.cpp"
       ],
-      "include_dirs": ["native"],
-      "dependencies": [
-        "<!(node -p \"require('node-addon-api').targets\"):node_addon_api_except_all"
+      # node-addon-api's own gyp target is not used: it would force macOS 10.7, which lacks parts of C++20.
+      "include_dirs": ["native", "<!(node -p \"require('node-addon-api').include_dir\")"],
+      "defines": [
+        "NAPI_VERSION=8",
+        "NAPI_CPP_EXCEPTIONS",
+        "NODE_ADDON_API_CPP_EXCEPTIONS_ALL",
+        "NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS"
       ],
-      "defines": ["NAPI_VERSION=8", "NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS"],
       "cflags_cc": ["-std=c++20", "-O3", "-fvisibility=hidden", "-ffp-contract=off"],
+      "cflags_cc!": ["-fno-exceptions"],
       # The kernels need every register.
-      "cflags!": ["-fno-omit-frame-pointer"],
+      "cflags!": ["-fno-exceptions", "-fno-omit-frame-pointer"],
       "conditions": [
         ["OS=='linux'", {"ldflags": ["-Wl,-Bsymbolic", "-Wl,--exclude-libs,ALL"]}],
-        ["OS=='win'", {"defines": ["NOMINMAX", "WIN32_LEAN_AND_MEAN"]}]
+        ["prebuild_libc!='none'", {"ldflags": ["-static-libstdc++", "-Wl,--gc-sections"]}],
+        ["prebuild_libc=='glibc'", {
+          "sources": ["native/platform/old_glibc.cpp"],
+          "defines": ["BLOCKFM_OLD_GLIBC"],
+          "ldflags": ["-Wl,--wrap=log2,--wrap=pthread_create,--wrap=pthread_join"]
+        }],
+        ["OS=='win'", {
+          "defines": ["NOMINMAX", "WIN32_LEAN_AND_MEAN"],
+          "defines!": ["_HAS_EXCEPTIONS=0"]
+        }]
       ],
       "xcode_settings": {
         "CLANG_CXX_LANGUAGE_STANDARD": "c++20",
+        "CLANG_CXX_LIBRARY": "libc++",
+        "GCC_ENABLE_CPP_EXCEPTIONS": "YES",
         "GCC_OPTIMIZATION_LEVEL": "3",
         "GCC_SYMBOLS_PRIVATE_EXTERN": "YES",
-        "MACOSX_DEPLOYMENT_TARGET": "11.0"
+        "MACOSX_DEPLOYMENT_TARGET": "11.0",
+        "OTHER_CFLAGS": ["-ffp-contract=off"]
       },
       "msvs_settings": {
-        "VCCLCompilerTool": {"AdditionalOptions": ["/std:c++20", "/Zc:__cplusplus"]}
+        "VCCLCompilerTool": {
+          "AdditionalOptions": ["/std:c++20", "/Zc:__cplusplus", "/utf-8", "/bigobj"],
+          "ExceptionHandling": 1
+        }
       }
     }
   ]

@@ -3,29 +3,43 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { FmIndexError } from './errors';
 
-const PACKAGE_ROOT = join(__dirname, '..');
+const ADVICE = [
+  'To build from source, install a C++20 compiler, make and Python 3, and run: npm rebuild blockfm',
+  'With pnpm, run: pnpm approve-builds',
+  'With a bundler, mark blockfm as external.',
+];
 
-function platformsIn(folder: string): string {
-  const entries = existsSync(folder) ? readdirSync(folder, { withFileTypes: true }) : [];
-  const platforms = entries.filter((entry) => entry.isDirectory()).map((entry) => entry.name);
-  return platforms.join(', ') || 'none';
+function describePlatform(): string {
+  const platform = `${process.platform}-${process.arch}`;
+  if (process.platform !== 'linux') return platform;
+  const { header } = process.report.getReport() as { header: { glibcVersionRuntime?: string } };
+  return `${platform} (${header.glibcVersionRuntime ? `glibc ${header.glibcVersionRuntime}` : 'musl'})`;
+}
+
+function describeSearch(root: string): string[] {
+  const prebuilds = join(root, 'prebuilds');
+  const names = existsSync(prebuilds) ? readdirSync(prebuilds, { recursive: true, encoding: 'utf8' }) : [];
+  const binaries = names.filter((name) => name.endsWith('.node')).sort();
+  return [
+    `Looked in: ${join(root, 'build', 'Release')} and ${join(prebuilds, `${process.platform}-${process.arch}`)}`,
+    `Prebuilt binaries found: ${binaries.join(', ') || 'none'}`,
+  ];
 }
 
 /** Loads the binary for this platform, or says what was looked for and what to do. */
 export function loadAddon(): unknown {
+  let root: string | undefined;
   try {
+    // In a bundle that is an ES module, even __dirname is missing.
+    root = join(__dirname, '..');
     const load: (root: string) => unknown = createRequire(__filename)('node-gyp-build');
-    return load(PACKAGE_ROOT);
+    return load(root);
   } catch (cause) {
-    const platform = `${process.platform}-${process.arch}`;
-    const prebuilds = join(PACKAGE_ROOT, 'prebuilds');
     const lines = [
-      `blockfm could not load its native addon on ${platform} with Node ${process.versions.node}.`,
-      `Looked in: ${join(PACKAGE_ROOT, 'build', 'Release')} and ${join(prebuilds, platform)}`,
-      `Prebuilt binaries found: ${platformsIn(prebuilds)}`,
+      `blockfm could not load its native addon on ${describePlatform()} with Node ${process.versions.node}.`,
+      ...(root ? describeSearch(root) : []),
       `Cause: ${(cause instanceof Error ? cause.message : String(cause)).trim().split('\n')[0]}`,
-      'To build from source, install a C++20 compiler, make and Python 3, and run: npm rebuild blockfm --build-from-source',
-      'With pnpm, first run: pnpm approve-builds. With a bundler, mark blockfm as external.',
+      ...ADVICE,
     ];
     throw new FmIndexError('ERR_ADDON', lines.join('\n'), { cause });
   }
