@@ -7,7 +7,7 @@ import { AtomicFile } from './format/atomic-file';
 import { COPY_BYTES, IndexFile } from './format/index-file';
 import { withControl } from './jobs';
 import { LIMITS } from './limits';
-import { native } from './native';
+import { allocating, native } from './native';
 import { count, countMany, countManyAsync } from './query/count';
 import { listLater, listNow, locateListing, searchListing, spanListing } from './query/listings';
 import { OpenFiles } from './query/open-files';
@@ -160,7 +160,7 @@ export class FmIndex {
         `cannot extract ${size} bytes in one call; take up to ${LIMITS.extractBytes} at a time`,
       );
     }
-    const bytes = Buffer.alloc(size);
+    const bytes = allocating(() => Buffer.alloc(size));
     native.extract(this.#files.collection, document, start, bytes);
     return bytes;
   }

@@ -1,5 +1,6 @@
 import { FmIndexError, type FmIndexErrorCode } from './errors';
 import { loadAddon } from './load-addon';
+import type { Text } from './types';
 
 /** An opaque native object. Jobs share ownership, so `release` is safe at any time. */
 export interface Handle<Kind extends string = string> {
@@ -183,3 +184,33 @@ function chooseKernel(forced: string | undefined): number {
 
 /** The fastest that the processor supports, unless `BLOCKFM_KERNEL` names another. */
 export const KERNEL = chooseKernel(process.env.BLOCKFM_KERNEL);
+
+/** V8 reports a buffer that it cannot allocate as a `RangeError`, which here stands for misuse. */
+export function recodeAllocationFailure(error: unknown): unknown {
+  const isRefusal =
+    error instanceof Error &&
+    (error.message === 'Array buffer allocation failed' ||
+      (error as NodeJS.ErrnoException).code === 'ERR_MEMORY_ALLOCATION_FAILED');
+  return isRefusal
+    ? new FmIndexError('ERR_MEMORY', 'the system refused more memory', { cause: error })
+    : error;
+}
+
+/** For work that allocates buffers as large as its input or its result. */
+export function allocating<T>(work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw recodeAllocationFailure(error);
+  }
+}
+
+const LONGEST_POOLED_STRING = 2 ** 10;
+
+/** The bytes of a text. `Buffer.from` aborts the process if there is no memory for a string's. */
+export function bytesOf(text: Text): Uint8Array {
+  if (typeof text !== 'string') return text;
+  if (text.length <= LONGEST_POOLED_STRING) return Buffer.from(text);
+  const bytes = allocating(() => Buffer.allocUnsafe(Buffer.byteLength(text)));
+  return bytes.subarray(0, bytes.write(text));
+}

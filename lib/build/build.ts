@@ -3,6 +3,7 @@ import { AtomicFile } from '../format/atomic-file';
 import { IndexFile } from '../format/index-file';
 import { IndexWriter } from '../format/index-writer';
 import { MemorySink } from '../format/sinks';
+import { recodeAllocationFailure } from '../native';
 import type { AppendOptions, BuildOptions, Corpus } from '../types';
 import { checkPath } from '../validate';
 import { MemoryBudget } from './budget';
@@ -48,6 +49,8 @@ async function writeIndex({ name, documents, size, shape, resources, output, old
     await feeder.feed(documents);
     supervisor.end();
     return await index.finish(writer, feeder.documents);
+  } catch (error) {
+    throw recodeAllocationFailure(error);
   } finally {
     await index.close();
   }

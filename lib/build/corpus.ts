@@ -1,8 +1,12 @@
 // The many forms that a corpus and a document may take, reduced to one.
+import { Stream } from 'node:stream';
 import { encodeLabel } from '../format/labels';
 import { LIMITS } from '../limits';
 import type { Corpus, JsonValue, Text } from '../types';
 import { describe, isText, wrongType } from '../validate';
+
+/** Looking through more of an array would hold up the event loop. */
+const MOST_WAITING_STREAMS = 2 ** 16;
 
 export type Documents = Iterable<unknown> | AsyncIterable<unknown>;
 
@@ -27,8 +31,28 @@ function isByteStream(value: unknown): value is AsyncIterable<unknown> {
   );
 }
 
+function ignore(): void {}
+
+/**
+ * A Node stream that fails while nothing listens, such as one of a missing file, ends the process. With a
+ * listener it keeps its error for when it is read.
+ */
+function deferError(value: unknown): void {
+  if (value instanceof Stream && !value.listeners('error').includes(ignore)) value.on('error', ignore);
+}
+
+/** Covers the streams that exist before their turn. A getter is not called, since it may open one. */
+function deferErrors(corpus: unknown): void {
+  deferError(corpus);
+  if (!Array.isArray(corpus)) return;
+  for (const document of corpus.slice(0, MOST_WAITING_STREAMS)) {
+    if (isObject(document)) deferError(Object.getOwnPropertyDescriptor(document, 'text')?.value);
+  }
+}
+
 export function documentsOf(corpus: Corpus): Documents {
   if (isText(corpus)) return [corpus];
+  deferErrors(corpus);
   if (isByteStream(corpus)) return [{ text: corpus }];
   if (isAsyncIterable(corpus)) return corpus;
   if (isObject(corpus) && Symbol.iterator in corpus && !ArrayBuffer.isView(corpus)) return corpus;
@@ -42,10 +66,14 @@ export function knownSize(corpus: Corpus): number | undefined {
   return corpus.length <= 2 ** 23 ? Buffer.byteLength(corpus) : undefined;
 }
 
-/** `JSON.stringify` would drop or change what JSON cannot hold, and overflow the stack on deep nesting. */
-function checkJson(name: string, value: unknown, depth: number): void {
-  if (value === null || typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value))
-    return;
+/**
+ * `JSON.stringify` would drop or change what JSON cannot hold, overflow the stack on deep nesting, and
+ * exhaust memory on a value that holds the same parts over and over. Gives what is left of `room` after a
+ * low estimate of the value's size, and stops early when that is negative.
+ */
+function checkJson(name: string, value: unknown, depth: number, room: number): number {
+  if (typeof value === 'string') return room - value.length - 1;
+  if (value === null || typeof value === 'boolean' || Number.isFinite(value)) return room - 1;
   const isPlain = isObject(value) && Object.getPrototypeOf(Object.getPrototypeOf(value) ?? value) === null;
   if (!isPlain && !Array.isArray(value)) {
     throw new TypeError(`${name} must be JSON data, but holds ${describe(value)}`);
@@ -53,9 +81,28 @@ function checkJson(name: string, value: unknown, depth: number): void {
   if (depth === LIMITS.jsonDepth) {
     throw new RangeError(`${name} is circular, or nested more than ${LIMITS.jsonDepth} deep`);
   }
-  for (const item of Array.isArray(value) ? value : Object.values(value as object)) {
-    if (item !== undefined || !isPlain) checkJson(name, item, depth + 1);
+  let left = room - 2;
+  if (Array.isArray(value)) {
+    for (let i = 0; i < value.length && left >= 0; i++) left = checkJson(name, value[i], depth + 1, left);
+    return left;
   }
+  for (const [key, item] of Object.entries(value as object)) {
+    if (left < 0) break;
+    left = item === undefined ? left - 1 : checkJson(name, item, depth + 1, left - key.length);
+  }
+  return left;
+}
+
+function checkLabel(name: string | undefined, metadata: JsonValue | undefined, number: number): string {
+  let room = LIMITS.labelBytes - (name?.length ?? 0);
+  if (metadata !== undefined) room = checkJson(`the metadata of document ${number}`, metadata, 0, room);
+  if (room >= 0) {
+    const label = encodeLabel({ name, metadata });
+    if (3 * label.length <= LIMITS.labelBytes || Buffer.byteLength(label) <= LIMITS.labelBytes) return label;
+  }
+  throw new RangeError(
+    `the name and metadata of document ${number} take more than ${LIMITS.labelBytes} bytes`,
+  );
 }
 
 export function checkDocument(document: unknown, number: number): CheckedDocument {
@@ -64,19 +111,13 @@ export function checkDocument(document: unknown, number: number): CheckedDocumen
     throw wrongType(`document ${number}`, 'a string, a Uint8Array or an object with a text', document);
   }
   const { text, name, metadata } = document as { text: unknown; name?: unknown; metadata?: JsonValue };
+  deferError(text);
   if (!isText(text) && !isAsyncIterable(text)) {
     throw wrongType(`the text of document ${number}`, 'a string, a Uint8Array or a byte stream', text);
   }
   if (name !== undefined && typeof name !== 'string')
     throw wrongType(`the name of document ${number}`, 'a string', name);
-  if (metadata !== undefined) checkJson(`the metadata of document ${number}`, metadata, 0);
-  const label = encodeLabel({ name, metadata });
-  if (3 * label.length > LIMITS.labelBytes && Buffer.byteLength(label) > LIMITS.labelBytes) {
-    throw new RangeError(
-      `the name and metadata of document ${number} take more than ${LIMITS.labelBytes} bytes`,
-    );
-  }
-  return { text, label };
+  return { text, label: checkLabel(name, metadata, number) };
 }
 
 /** Like `for await`, but an abort ends it even while the source is stalled. `visit` may be synchronous. */

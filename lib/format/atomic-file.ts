@@ -39,14 +39,21 @@ async function isStillAt(path: string, file: FileHandle): Promise<boolean> {
   return named?.ino === held.ino && named.dev === held.dev;
 }
 
+/** Some file systems lock only a file that is open for writing, which another user's file may not allow. */
+async function openToLock(path: string): Promise<FileHandle> {
+  const flags = (constants.O_NOFOLLOW ?? 0) | (constants.O_NONBLOCK ?? 0);
+  return (
+    (await unless('EACCES', open(path, flags | constants.O_RDWR))) ?? open(path, flags | constants.O_RDONLY)
+  );
+}
+
 /**
  * One attempt to own the temporary file. It is its own lock, which the system drops if the writer dies.
- * A file that a dead writer left is removed and never written to, so its owner and mode do not matter.
+ * A file that a dead writer left is removed and never written to, so it need only be readable.
  */
-async function tryToClaim(path: string): Promise<FileHandle | 'busy' | 'again'> {
-  const created = await unless('EEXIST', open(path, 'wx+'));
-  const file =
-    created ?? (await unless('ENOENT', open(path, constants.O_RDWR | (constants.O_NOFOLLOW ?? 0))));
+async function tryToClaim(path: string, mode: number): Promise<FileHandle | 'busy' | 'again'> {
+  const created = await unless('EEXIST', open(path, 'wx+', mode));
+  const file = created ?? (await unless('ENOENT', openToLock(path)));
   if (!file) return 'again';
   let claimed = false;
   try {
@@ -70,6 +77,11 @@ function refuseSpecialFile(path: string, existing: Stats | undefined): void {
   if (!existing || existing.isFile()) return;
   const kind = existing.isDirectory() ? 'a folder' : 'not a regular file';
   throw new FmIndexError('ERR_INPUT', `cannot write an index to ${path}: it is ${kind}`);
+}
+
+/** An index holds the whole text, so one that was private stays private, from its first moment. */
+function modeAfter(existing: Stats): number {
+  return (existing.mode & 0o777) | 0o600;
 }
 
 /** Makes the rename itself durable. Not every system can sync a folder, and the file is whole either way. */
@@ -96,21 +108,22 @@ export class AtomicFile extends FileSink {
 
   /** Waits while another writer has the path. A symbolic link is followed and stays. */
   static async create(path: string, signal?: AbortSignal): Promise<AtomicFile> {
-    refuseSpecialFile(path, await unless('ENOENT', stat(path)));
+    const existing = await unless('ENOENT', stat(path));
+    refuseSpecialFile(path, existing);
     const target = (await unless('ENOENT', realpath(path))) ?? resolve(path);
     for (;;) {
       signal?.throwIfAborted();
-      const file = await tryToClaim(target + TEMPORARY_SUFFIX);
+      const file = await tryToClaim(target + TEMPORARY_SUFFIX, existing ? modeAfter(existing) : 0o666);
       if (file === 'busy') await setTimeout(LOCK_RETRY_MS);
       else if (file !== 'again') return new AtomicFile(file, target).#takeOverMode();
     }
   }
 
-  /** An index holds the whole text, so one that was private stays private. */
+  /** The umask has narrowed the mode, and the target may have changed during the wait. */
   async #takeOverMode(): Promise<this> {
     const existing = await stat(this.#target).catch(() => undefined);
     // Some file systems have no modes to set.
-    if (existing) await this.file.chmod((existing.mode & 0o777) | 0o600).catch(() => {});
+    if (existing) await this.file.chmod(modeAfter(existing)).catch(() => {});
     return this;
   }
 

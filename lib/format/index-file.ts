@@ -1,13 +1,13 @@
 import { constants, type FileHandle, open } from 'node:fs/promises';
 import { FmIndexError } from '../errors';
-import { KERNEL, native, type RowIndex, type Storage } from '../native';
+import { allocating, KERNEL, native, type RowIndex, type Storage } from '../native';
 import { damaged, decodeDirectory, decodeHeader, HEADER_BYTES, type Header, type Section } from './layout';
 
 /** Bytes moved in one step: few enough for a short turn of the event loop. */
 export const COPY_BYTES = 2 ** 22;
 
 function slice(storage: Storage, start: number, end: number): Buffer {
-  const bytes = Buffer.allocUnsafe(end - start);
+  const bytes = allocating(() => Buffer.allocUnsafe(end - start));
   native.copyOut(storage, start, bytes);
   return bytes;
 }
@@ -26,8 +26,8 @@ function readFront(
 
 async function preload(name: string, file: FileHandle, size: number): Promise<Storage> {
   const storage = native.allocate(size);
-  const buffer = Buffer.allocUnsafe(Math.min(size, COPY_BYTES));
   try {
+    const buffer = allocating(() => Buffer.allocUnsafe(Math.min(size, COPY_BYTES)));
     for (let done = 0; done < size; ) {
       const { bytesRead } = await file.read(buffer, 0, Math.min(buffer.length, size - done), done);
       if (bytesRead === 0) throw damaged(name, 'it was cut off while it was read');

@@ -24,9 +24,16 @@ export function encodeLabel({ name, metadata }: Label): string {
   return name === undefined ? '' : JSON.stringify([name]);
 }
 
+/** Deeper metadata would overflow the stack of whoever prints it. */
+function nestsWithin(value: unknown, depth: number): boolean {
+  if (typeof value !== 'object' || value === null) return true;
+  return depth > 0 && Object.values(value).every((item) => nestsWithin(item, depth - 1));
+}
+
 function decodeLabel(line: string): Label {
   const fields: unknown = line === '' ? [] : JSON.parse(line);
   if (!Array.isArray(fields) || typeof (fields[0] ?? '') !== 'string') throw new TypeError('not a label');
+  if (!nestsWithin(fields[1], LIMITS.jsonDepth)) throw new RangeError('nested too deep');
   return { name: fields[0] ?? undefined, metadata: fields[1] };
 }
 

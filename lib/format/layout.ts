@@ -107,9 +107,10 @@ function isConsistent(header: Header): boolean {
   const chunks = header.chunks.reduce((sum, count) => sum + count);
   const { blockShift, superblockShift } = header;
   return (
-    header.directoryOffset >= HEADER_BYTES &&
+    header.directoryOffset >= HEADER_BYTES + CHUNK_ALIGNMENT * chunks &&
     header.directoryOffset + 8 * SYMBOLS + ENTRY_BYTES * chunks === header.fileBytes &&
-    header.treeBits + header.rankCounters + header.sampleBytes + header.documentBytes <= header.fileBytes &&
+    header.treeBits + header.rankCounters + header.sampleBytes + header.documentBytes <=
+      header.directoryOffset - HEADER_BYTES &&
     superblockShift >= SMALLEST_BLOCK_SHIFT + Math.log2(BLOCKS_PER_SUPERBLOCK) &&
     superblockShift <= LARGEST_SUPERBLOCK_SHIFT &&
     (blockShift === 0 ||

@@ -1,7 +1,7 @@
 import { finishAll, withControl } from '../jobs';
-import { type Collection, native } from '../native';
+import { allocating, type Collection, native } from '../native';
 import type { Patterns, Text } from '../types';
-import { batchOf, snapshotOf, stablePatternBytes } from './patterns';
+import { batchOf, type Slab, snapshotOf, stablePatternBytes } from './patterns';
 
 /** The addon encodes a string of up to this many units on its stack. */
 const SHORT_STRING = 320;
@@ -13,12 +13,14 @@ export function count(index: Collection, pattern: Text): number {
 }
 
 export function countMany(index: Collection, patterns: Patterns): Float64Array {
-  const batch = batchOf(patterns);
-  const counts = new Float64Array(batch.count);
-  for (const { first, bytes, offsets } of batch.slabs) {
-    native.countMany(index, bytes, offsets, counts.subarray(first, first + offsets.length - 1));
-  }
-  return counts;
+  return allocating(() => {
+    const batch = batchOf(patterns);
+    const counts = new Float64Array(batch.count);
+    for (const { first, bytes, offsets } of batch.slabs) {
+      native.countMany(index, bytes, offsets, counts.subarray(first, first + offsets.length - 1));
+    }
+    return counts;
+  });
 }
 
 export function countManyAsync(
@@ -27,12 +29,13 @@ export function countManyAsync(
   threads: number,
   signal: AbortSignal | undefined,
 ): Promise<Float64Array> {
-  const batch = snapshotOf(patterns);
-  const counts = new Float64Array(batch.count);
+  const batch = allocating(() => snapshotOf(patterns));
+  const counts = allocating(() => new Float64Array(batch.count));
+  const nextSlab = (): IteratorResult<Slab> => allocating(() => batch.slabs.next());
   return withControl(signal, async (control) => {
     // Each lane keeps one slab in the addon's queue, so calls take turns there.
     const lane = async (): Promise<void> => {
-      for (let next = batch.slabs.next(); !next.done; next = batch.slabs.next()) {
+      for (let next = nextSlab(); !next.done; next = nextSlab()) {
         const { first, bytes, offsets } = next.value;
         counts.set(await native.countManyAsync(control, index, bytes, offsets), first);
       }

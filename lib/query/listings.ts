@@ -25,6 +25,11 @@ const LONE_STEP = 16;
 /** Heap that one result takes, with room for the array's growth and for the garbage collector. */
 const HIT_BYTES = 96;
 const SNIPPET_BYTES = 256;
+/** Asking V8 how much room it has takes microseconds, so answers up to this size do not. */
+const SMALL_ANSWER_BYTES = 2 ** 22;
+/** V8 counts this as available, but results cannot stay there. */
+const YOUNG_GENERATION_BYTES = 48 * 2 ** 20;
+const NAME_COPIES = 3;
 const LONGEST_ARRAY = 2 ** 26;
 const ITEMS_BETWEEN_CLOCK_READS = 64;
 
@@ -55,6 +60,31 @@ export async function listLater<Raw, Item>(
   return items;
 }
 
+/** How many of `wanted` items the heap is likely to hold. Running out of it would end the process. */
+function mostInHeap(wanted: number, itemBytes: number): number {
+  if (wanted * itemBytes <= SMALL_ANSWER_BYTES) return wanted;
+  const room = getHeapStatistics().total_available_size - YOUNG_GENERATION_BYTES;
+  return Math.min(wanted, Math.floor(Math.max(room, SMALL_ANSWER_BYTES) / itemBytes));
+}
+
+/** Names are of any length, so their share of the heap is known only as they are read. */
+function nameReader(files: OpenFiles): (document: number) => string | undefined {
+  let unchecked = 0;
+  return (document) => {
+    const { name } = files.label(document);
+    unchecked += 2 * (name?.length ?? 0);
+    if (unchecked > SMALL_ANSWER_BYTES) {
+      // Reading a name takes room for its group, the name itself and the garbage of the last one.
+      if (mostInHeap(NAME_COPIES, unchecked) < NAME_COPIES) {
+        const advice = 'pass a lower limit and page with skip, or use locate';
+        throw new FmIndexError('ERR_TOO_LARGE', `the names of the hits are too long for one call; ${advice}`);
+      }
+      unchecked = 0;
+    }
+    return name;
+  };
+}
+
 /** Which hits to take and how many they are. Refuses more than the heap is likely to hold. */
 function pageOf(
   files: OpenFiles,
@@ -70,10 +100,7 @@ function pageOf(
       : checkInteger('limit', limit, 0);
   const total = native.countBytes(files.collection, pattern);
   const size = Math.min(wanted, Math.max(0, total - skip));
-  // Asking V8 takes microseconds, so small answers do not.
-  const mostInHeap =
-    size * itemBytes > 2 ** 24 ? Math.floor(getHeapStatistics().total_available_size / itemBytes) : size;
-  const most = Math.min(mostInHeap, Number.isFinite(wanted) ? LONGEST_ARRAY : mostUnlimited);
+  const most = Math.min(mostInHeap(size, itemBytes), Number.isFinite(wanted) ? LONGEST_ARRAY : mostUnlimited);
   if (size > most) {
     const advice = `pass a limit of ${Math.min(most, mostUnlimited)} or less and page with skip, or use count`;
     throw new FmIndexError(
@@ -118,7 +145,7 @@ export function searchListing(
     pattern,
     options,
     LIMITS.unlimitedSnippets,
-    SNIPPET_BYTES + 2 * (length + 2 * context),
+    SNIPPET_BYTES + 2 * Math.min(length + 2 * context, files.stats.textBytes),
   );
   const query = [files.collection, pattern, skip, size, context + LOOK_AHEAD] as const;
   const steps = LONE_STEP * length + size * (2 * sampleRate + 2 * context + length);
@@ -127,7 +154,7 @@ export function searchListing(
     later: (control) => native.searchAsync(control, Math.min(steps, Number.MAX_SAFE_INTEGER), ...query),
     items: (snippets) => ({
       length: snippets.hits.length / 2,
-      at: snippetReader(snippets, length, context, (document) => files.label(document).name),
+      at: snippetReader(snippets, length, context, nameReader(files)),
     }),
   };
 }
@@ -138,7 +165,9 @@ export function spanListing(
   { minLength = DEFAULT_MIN_LENGTH }: SharedSpansOptions,
 ): Listing<Float64Array, SharedSpan> {
   const text = patternBytes('text', given);
-  const query = [files.collection, text, checkInteger('minLength', minLength, 1), LIMITS.spans] as const;
+  // At most one span starts at each byte.
+  const most = mostInHeap(Math.min(text.length, LIMITS.spans), HIT_BYTES);
+  const query = [files.collection, text, checkInteger('minLength', minLength, 1), most] as const;
   return {
     now: () => native.sharedSpans(...query),
     // Overlapping spans make each byte cost many steps.

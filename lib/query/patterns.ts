@@ -2,9 +2,9 @@
 // one to be a short job, so that a small call never waits long behind a huge one.
 import { types } from 'node:util';
 import { LIMITS } from '../limits';
-import { native } from '../native';
+import { allocating, bytesOf, native } from '../native';
 import type { PackedPatterns, Patterns, Text } from '../types';
-import { checkText, textBytes, wrongType } from '../validate';
+import { checkText, wrongType } from '../validate';
 
 const SLAB_PATTERNS = 4096;
 const SLAB_BYTES = 2 ** 19;
@@ -31,12 +31,13 @@ function checkLength(name: string, length: number): void {
 
 /** Another thread may write to shared memory in the middle of a search. */
 function unshared(bytes: Uint8Array): Uint8Array {
-  return types.isSharedArrayBuffer(bytes.buffer) ? new Uint8Array(bytes) : bytes;
+  return types.isSharedArrayBuffer(bytes.buffer) ? allocating(() => new Uint8Array(bytes)) : bytes;
 }
 
 export function patternBytes(name: string, pattern: unknown): Uint8Array {
-  checkLength(name, checkText(name, pattern).length);
-  const bytes = textBytes(name, pattern);
+  const text = checkText(name, pattern);
+  checkLength(name, text.length);
+  const bytes = bytesOf(text);
   checkLength(name, bytes.length);
   return bytes;
 }
@@ -87,7 +88,7 @@ function* packedSlabs({ bytes, offsets }: PackedPatterns): Generator<Slab> {
 }
 
 function packMixed(patterns: readonly Text[], first: number, offsets: Uint32Array): Uint8Array {
-  const pieces = patterns.map((pattern, i) => patternBytes(`patterns[${first + i}]`, pattern));
+  const pieces = patterns.map((pattern, i) => stablePatternBytes(`patterns[${first + i}]`, pattern));
   for (let i = 0; i < pieces.length; i++) offsets[i + 1] = offsets[i] + pieces[i].length;
   return Buffer.concat(pieces.filter((piece) => piece.length > 0));
 }
@@ -97,11 +98,13 @@ function* arraySlabs(patterns: readonly Text[], count: number): Generator<Slab> 
   let encoded = Buffer.alloc(0);
   for (let first = 0; first < count; ) {
     const most = Math.min(SLAB_PATTERNS, count - first);
+    // Each element is read once, so that the offsets and the bytes cannot disagree.
+    const members: Text[] = patterns.slice(first, first + most);
     let size = 0;
     let units = 0;
     let allStrings = true;
     while (size < most && units < SLAB_BYTES) {
-      const pattern = patterns[first + size];
+      const pattern = members[size];
       if (typeof pattern !== 'string') {
         allStrings = false;
         if (!types.isUint8Array(pattern)) checkText(`patterns[${first + size}]`, pattern);
@@ -110,7 +113,7 @@ function* arraySlabs(patterns: readonly Text[], count: number): Generator<Slab> 
       slabOffsets[++size] = units;
     }
     const offsets = slabOffsets.subarray(0, size + 1);
-    const members = patterns.slice(first, first + size);
+    members.length = size;
     if (allStrings && units <= 2 * SLAB_BYTES) {
       if (encoded.length < MOST_BYTES_PER_UNIT * units)
         encoded = Buffer.allocUnsafe((MOST_BYTES_PER_UNIT + 1) * units);

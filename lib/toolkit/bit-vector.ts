@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { native, type Sequence } from '../native';
+import { allocating, native, type Sequence } from '../native';
 import { checkChoice, checkInteger, checkOptions, describe, wrongType } from '../validate';
 
 export interface BitVectorOptions {
@@ -14,7 +14,7 @@ export function isRrr({ coding = 'plain' }: BitVectorOptions): boolean {
 function toBytes(bits: ArrayLike<number | boolean>): Uint8Array {
   if (!Array.isArray(bits) && !types.isTypedArray(bits))
     throw wrongType('bits', 'an array of 0 and 1, or of booleans', bits);
-  const bytes = new Uint8Array(bits.length);
+  const bytes = allocating(() => new Uint8Array(bits.length));
   for (let i = 0; i < bytes.length; i++) {
     const bit: unknown = bits[i];
     if (bit === 1 || bit === true) bytes[i] = 1;

@@ -1,9 +1,9 @@
 // The textbook transforms, on the text as given. They are synchronous.
 import { types } from 'node:util';
 import { LARGEST_CHUNK } from '../build/budget';
-import { native } from '../native';
+import { allocating, bytesOf, native } from '../native';
 import type { Text } from '../types';
-import { checkInteger, textBytes, wrongType } from '../validate';
+import { checkInteger, checkText, wrongType } from '../validate';
 
 /** The last column of the sorted rotations of a text that ends in a terminator, which sorts first. */
 export interface BwtResult {
@@ -19,7 +19,7 @@ function checkSortable(name: string, length: number): void {
 }
 
 function sortableBytes(text: Text): Uint8Array {
-  const bytes = textBytes('text', text);
+  const bytes = bytesOf(checkText('text', text));
   checkSortable('text', bytes.length);
   return bytes;
 }
@@ -27,7 +27,7 @@ function sortableBytes(text: Text): Uint8Array {
 /** The start of each suffix, in ascending order of the suffixes. Linear time. */
 export function suffixArray(text: Text): Int32Array {
   const bytes = sortableBytes(text);
-  const starts = new Int32Array(bytes.length);
+  const starts = allocating(() => new Int32Array(bytes.length));
   native.sortSuffixes(bytes, starts);
   return starts;
 }
@@ -35,7 +35,7 @@ export function suffixArray(text: Text): Int32Array {
 /** The Burrows-Wheeler transform. For `BANANA` it is `ANNB$AA`: the bytes `ANNBAA`, and 4. */
 export function bwt(text: Text): BwtResult & { bytes: Buffer } {
   const source = sortableBytes(text);
-  const bytes = Buffer.alloc(source.length);
+  const bytes = allocating(() => Buffer.alloc(source.length));
   return { bytes, primaryIndex: native.transform(source, bytes) };
 }
 
@@ -44,7 +44,7 @@ export function inverseBwt(result: BwtResult): Buffer {
     throw wrongType('result', 'what bwt returns: bytes and a primaryIndex', result);
   const { bytes, primaryIndex } = result;
   checkSortable('bytes', bytes.length);
-  const text = Buffer.alloc(bytes.length);
+  const text = allocating(() => Buffer.alloc(bytes.length));
   if (!native.invert(bytes, checkInteger('primaryIndex', primaryIndex, 0, bytes.length), text)) {
     throw new RangeError(
       'result must be the transform of a text, but no text has these bytes and this primaryIndex',
@@ -55,7 +55,7 @@ export function inverseBwt(result: BwtResult): Buffer {
 
 /** The k-th order empirical entropy in bits for each byte. A context is the `k` bytes that follow, cyclically. */
 export function entropy(text: Text, k = 0): number {
-  const bytes = textBytes('text', text);
+  const bytes = bytesOf(checkText('text', text));
   if (checkInteger('k', k, 0) > 0)
     checkSortable('text with k more bytes', bytes.length + Math.min(k, bytes.length));
   return native.entropy(bytes, k);

@@ -1,8 +1,8 @@
 import { huffmanLengths } from '../build/huffman';
 import { LONGEST_TREE_CODE } from '../format/layout';
-import { native, type Sequence, SYMBOLS } from '../native';
+import { bytesOf, native, type Sequence, SYMBOLS } from '../native';
 import type { Text } from '../types';
-import { checkChoice, checkInteger, checkOptions, textBytes } from '../validate';
+import { checkChoice, checkInteger, checkOptions, checkText } from '../validate';
 import { type BitVectorOptions, isRrr } from './bit-vector';
 
 export interface WaveletTreeOptions extends BitVectorOptions {
@@ -21,7 +21,7 @@ export class WaveletTree {
     const checked = checkOptions(options, ['shape', 'coding']);
     const isBalanced =
       checkChoice('shape', checked.shape ?? 'huffman', ['huffman', 'balanced']) === 'balanced';
-    const bytes = textBytes('text', text);
+    const bytes = bytesOf(checkText('text', text));
     const counts = new Float64Array(SYMBOLS);
     for (let i = 0; i < bytes.length; i++) counts[bytes[i] + 1]++;
     // Equal weights give a balanced tree.

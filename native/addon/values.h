@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "platform/error.h"
@@ -72,8 +73,24 @@ inline Napi::Value toNumber(Napi::Env env, uint64_t value) {
   return Napi::Number::New(env, static_cast<double>(value));
 }
 
+// Node-API aborts the process if it cannot allocate a buffer, where JavaScript throws. So JavaScript
+// allocates all but the smallest.
+inline Napi::Buffer<uint8_t> allocateBuffer(Napi::Env env, size_t size) {
+  constexpr size_t kSmall = 4096;
+  if (size <= kSmall) return Napi::Buffer<uint8_t>::New(env, size);
+  const auto buffers = env.Global().Get("Buffer").As<Napi::Object>();
+  const auto allocate = buffers.Get("allocUnsafeSlow").As<Napi::Function>();
+  try {
+    const auto buffer = allocate.Call(buffers, {toNumber(env, size)}).As<Napi::Buffer<uint8_t>>();
+    if (buffer.Length() == size) return buffer;
+  } catch (const Napi::Error&) {
+    // Reported below, with a code.
+  }
+  throw Error("ERR_MEMORY", "the system refused " + std::to_string(size) + " bytes of memory");
+}
+
 inline Napi::Value toBuffer(Napi::Env env, ByteView bytes) {
-  const auto buffer = Napi::Buffer<uint8_t>::New(env, bytes.size());
+  const auto buffer = allocateBuffer(env, bytes.size());
   std::copy(bytes.begin(), bytes.end(), buffer.Data());
   return buffer;
 }
@@ -82,7 +99,8 @@ inline Napi::Value toBuffer(Napi::Env env, ByteView bytes) {
 template <class Element, class Number, class Items>
 Napi::Value toTypedArray(Napi::Env env, const Items& items) {
   const size_t count = items.size() * sizeof(*items.data()) / sizeof(Number);
-  auto array = Napi::TypedArrayOf<Element>::New(env, count);
+  const auto buffer = allocateBuffer(env, count * sizeof(Element));
+  auto array = Napi::TypedArrayOf<Element>::New(env, count, buffer.ArrayBuffer(), buffer.ByteOffset());
   const auto* numbers = reinterpret_cast<const uint8_t*>(items.data());
   Element* out = array.Data();
   for (size_t i = 0; i < count; ++i)

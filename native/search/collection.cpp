@@ -89,6 +89,9 @@ std::vector<SharedSpan> Collection::sharedSpans(ByteView text, SpanLimits limits
   for (const auto& part : parts_) {
     const std::vector<SharedSpan> found = findSharedSpans(*part, text, limits, control);
     spans.insert(spans.end(), found.begin(), found.end());
+    if (spans.size() <= limits.mostSpans) continue;
+    spans = mergeSharedSpans(std::move(spans));
+    limits.check(spans.size());
   }
   return mergeSharedSpans(std::move(spans));
 }

@@ -26,7 +26,9 @@ class SpanFinder {
     if (end > text_.size()) return spans;
     Match match = longestSuffix(end, minLength);
     for (;;) {
-      if (match.length < minLength) {
+      // A long match that falls just short would allow only a short skip, each at the cost of a whole
+      // search. It is followed like a span instead.
+      if (match.length < std::min(minLength, std::max(kShortestRemembered, minLength / 2))) {
         // No span can hold the byte before this suffix together with it, so skip past that byte.
         end += minLength - match.length;
         if (end > text_.size()) return spans;
@@ -36,11 +38,10 @@ class SpanFinder {
       const uint64_t grown = grow(match.range, text_.subspan(end));
       match.length += grown;
       end += grown;
-      if (spans.size() == limits.mostSpans) {
-        throw Error("ERR_TOO_LARGE", "the text has more than " + std::to_string(limits.mostSpans) +
-                                         " shared spans; raise minLength or pass less text");
+      if (match.length >= minLength) {
+        limits.check(spans.size() + 1);
+        spans.push_back({end - match.length, end, match.range.size()});
       }
-      spans.push_back({end - match.length, end, match.range.size()});
       if (++end > text_.size()) return spans;
       match = afterMismatch(match, end);
     }
@@ -98,6 +99,12 @@ class SpanFinder {
 };
 
 }  // namespace
+
+void SpanLimits::check(uint64_t spans) const {
+  if (spans <= mostSpans) return;
+  throw Error("ERR_TOO_LARGE", "the text has more than " + std::to_string(mostSpans) +
+                                   " shared spans; raise minLength or pass less text");
+}
 
 std::vector<SharedSpan> findSharedSpans(const Index& index, ByteView text, SpanLimits limits,
                                         const Control& control) {

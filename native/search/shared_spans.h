@@ -15,7 +15,10 @@ struct SharedSpan {
 
 struct SpanLimits {
   uint64_t minLength;
-  uint64_t mostSpans;  // beyond this, ERR_TOO_LARGE
+  uint64_t mostSpans;
+
+  // Throws ERR_TOO_LARGE if they are too many.
+  void check(uint64_t spans) const;
 };
 
 // The stretches of the text, of `minLength` or more, that occur in the index and cannot grow on either
