@@ -58,13 +58,14 @@ async function overHttp(
 ): Promise<Answer> {
   const answers: Buffer[] = [];
   let next = 0;
-  const load = () =>
-    concurrently(connections, async () => {
+  const load = async () => {
+    const start = performance.now();
+    await concurrently(connections, async () => {
       for (let i = next++; i < batches.length; i = next++) answers[i] = await server.count(batches[i].body);
     });
-  const start = performance.now();
-  await (health ? server.probingHealth(health, load) : load());
-  const seconds = secondsSince(start);
+    return secondsSince(start);
+  };
+  const seconds = await (health ? server.probingHealth(health, load) : load());
   return { seconds, values: answers.flatMap((answer) => JSON.parse(answer.toString()).counts) };
 }
 

@@ -1,16 +1,19 @@
-import { spawn } from 'node:child_process';
+import { type ChildProcess, fork, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { Agent, request } from 'node:http';
+import { join } from 'node:path';
 import { COMMAND } from '../support/library';
 
 const ANSWER_TIMEOUT_MS = 30_000;
-const HEALTH_INTERVAL_MS = 10;
 
 /** `blockfm serve` in a process of its own on loopback, and a client that costs little. */
 export class ServerProcess {
   private readonly agent = new Agent({ keepAlive: true });
 
-  private constructor(private readonly port: number) {}
+  private constructor(
+    private readonly port: number,
+    private readonly prober: ChildProcess,
+  ) {}
 
   /** The index must be named `corpus`. */
   static async with<T>(args: string[], work: (server: ServerProcess) => Promise<T>): Promise<T> {
@@ -23,12 +26,15 @@ export class ServerProcess {
       log += chunk;
     });
     const exited = once(child, 'close');
+    let prober: ChildProcess | undefined;
     try {
       const [line] = await Promise.race([once(child.stdout, 'data'), exited]);
       const port = /127\.0\.0\.1:(\d+)/.exec(String(line))?.[1];
       if (port === undefined) throw new Error('The server did not start');
-      return await work(new ServerProcess(Number(port)));
+      prober = fork(join(__dirname, 'health-probe.ts'), [port], { serialization: 'advanced' });
+      return await work(new ServerProcess(Number(port), prober));
     } finally {
+      prober?.kill();
       child.kill('SIGKILL');
       await exited;
       process.stderr.write(log);
@@ -46,19 +52,17 @@ export class ServerProcess {
 
   /** Runs `load`, and meanwhile adds the milliseconds that `/health` takes to `latencies`. */
   async probingHealth<T>(latencies: number[], load: () => Promise<T>): Promise<T> {
-    const probes: Promise<number>[] = [];
-    // On a timer, not one after another: a stall must weigh as much as it lasts.
-    const timer = setInterval(() => {
-      const start = performance.now();
-      const took = () => latencies.push(performance.now() - start);
-      probes.push(this.send('/health').then(took, () => latencies.push(Infinity)));
-    }, HEALTH_INTERVAL_MS);
+    await this.tellProber('start');
     try {
       return await load();
     } finally {
-      clearInterval(timer);
-      await Promise.all(probes);
+      for (const latency of await this.tellProber('stop')) latencies.push(latency);
     }
+  }
+
+  private async tellProber(message: 'start' | 'stop'): Promise<number[]> {
+    this.prober.send(message);
+    return (await once(this.prober, 'message', { signal: AbortSignal.timeout(2 * ANSWER_TIMEOUT_MS) }))[0];
   }
 
   /** Rejects unless the status is 200. */
