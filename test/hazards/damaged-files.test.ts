@@ -119,7 +119,8 @@ test.each(FIXED_VARIANTS)('append never gives damage a fresh checksum: %s', asyn
   const path = join(scratchFolder(), 'a.fmi');
   using whole = await FmIndex.build(labelled(SMALL), { variant });
   await whole.save(path);
-  using longer = await FmIndex.append(path, 'more');
+  (await FmIndex.append(path, 'more')).close();
+  const longer = readFileSync(path);
   for (const { name, end } of partsOf(whole.toBytes())) {
     const file = whole.toBytes();
     file[end - 1] ^= 1;
@@ -127,10 +128,10 @@ test.each(FIXED_VARIANTS)('append never gives damage a fresh checksum: %s', asyn
     if (name === 'anchors') {
       // They are made anew from the samples.
       (await FmIndex.append(path, 'more')).close();
-      expect(readFileSync(path)).toEqual(longer.toBytes());
+      expect(readFileSync(path).equals(longer)).toBe(true);
     } else {
       await expect(FmIndex.append(path, 'more'), name).rejects.toMatchObject({ code: 'ERR_CORRUPT' });
-      expect(readFileSync(path)).toEqual(file);
+      expect(readFileSync(path).equals(file)).toBe(true);
     }
   }
 });
