@@ -1,0 +1,72 @@
+// An index file laid out anew with poisoned memory around each chunk, so that AddressSanitizer reports a
+// read that leaves its chunk, and not only one that leaves the file.
+#pragma once
+
+#include <sanitizer/asan_interface.h>
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "search/index_file.h"
+
+namespace blockfm::test {
+
+struct FencedFile {
+  std::shared_ptr<const Storage> storage;
+  IndexHeader header;
+};
+
+// The fields lie where lib/format/layout.ts puts them.
+inline IndexHeader headerOf(ByteView file) {
+  const auto field = [&](size_t number) { return load<uint64_t>(&file[16 + 8 * number]); };
+  IndexHeader header{field(1), field(2), field(4), field(5), field(6), field(7), {}};
+  for (size_t section = 0; section < kSections; ++section) header.chunks[section] = field(13 + section);
+  return header;
+}
+
+// Nothing if the input has no directory to go by.
+inline std::optional<FencedFile> fence(ByteView file) {
+  constexpr size_t kHeaderBytes = 192;
+  constexpr size_t kFenceBytes = 1024;
+  constexpr size_t kMostEntries = 256;
+  if (file.size() < kHeaderBytes + sizeof(SymbolCounts)) return std::nullopt;
+  IndexHeader header = headerOf(file);
+  if (header.directoryOffset > file.size() - sizeof(SymbolCounts)) return std::nullopt;
+
+  const ByteView counts = file.subspan(header.directoryOffset, sizeof(SymbolCounts));
+  const ByteView listed = file.subspan(header.directoryOffset + counts.size());
+  std::vector<ChunkEntry> entries(std::min(kMostEntries, listed.size() / sizeof(ChunkEntry)));
+  std::vector<ChunkEntry> fences;
+  Bytes bytes;
+  const auto addFence = [&] {
+    fences.push_back({bytes.size(), kFenceBytes, 0});
+    bytes.resize(bytes.size() + kFenceBytes);
+  };
+  addFence();
+  for (size_t i = 0; i < entries.size(); ++i) {
+    ChunkEntry& entry = entries[i] = load<ChunkEntry>(&listed[i * sizeof(ChunkEntry)]);
+    if (entry.offset > file.size() || entry.length > file.size() - entry.offset) {
+      entry.offset |= uint64_t{1} << 40;
+      continue;
+    }
+    const ByteView chunk = file.subspan(entry.offset, entry.length);
+    entry.offset = bytes.size();
+    appendAll(bytes, chunk);
+    padTo(bytes, kCacheLine);
+    addFence();
+  }
+  header.directoryOffset = bytes.size();
+  appendAll(bytes, counts);
+  appendAll(bytes, entries);
+
+  const std::shared_ptr<Storage> storage(new Storage(bytes.size()), [](Storage* owned) {
+    ASAN_UNPOISON_MEMORY_REGION(owned->bytes().data(), owned->bytes().size());
+    delete owned;
+  });
+  std::copy(bytes.begin(), bytes.end(), storage->writable().begin());
+  for (const ChunkEntry& gap : fences) ASAN_POISON_MEMORY_REGION(&storage->bytes()[gap.offset], gap.length);
+  return FencedFile{storage, header};
+}
+
+}  // namespace blockfm::test

@@ -1,0 +1,138 @@
+// The input is an index file, read with its checksums ignored. Every query runs on every kernel, and a
+// chunk of text is ranked and merged onto it. Answers may be wrong, but the kernels must agree on them,
+// and the only failure allowed is ERR_CORRUPT.
+#include <string_view>
+
+#include "check.h"
+#include "fenced_file.h"
+#include "search/collection.h"
+#include "suffix/anchor_writer.h"
+#include "suffix/merged_rows.h"
+
+namespace blockfm::test {
+namespace {
+
+// Has stretches of the seeds' texts, which test/native/workshop.ts makes.
+constexpr std::string_view kText = "abracadabra banana bandana \xff\x01 aaaaaaaaaaaaaaaaabababababab cabana";
+constexpr uint64_t kFailed = ~uint64_t{0};
+
+// A walk takes up to as many steps as the sample rate. That ends, but would slow the fuzzer to a crawl.
+constexpr uint64_t kLongestWalk = 512;
+
+using Answers = std::vector<uint64_t>;
+
+ByteView text() { return {reinterpret_cast<const uint8_t*>(kText.data()), kText.size()}; }
+
+template <class Query>
+void attempt(Answers& answers, Query query) {
+  try {
+    query();
+  } catch (const Error& error) {
+    check(std::string_view(error.code()) == "ERR_CORRUPT", error.what());
+    answers.push_back(kFailed);
+  }
+}
+
+void count(const Collection& index, Answers& answers) {
+  std::vector<uint32_t> offsets;
+  for (uint32_t at = 0; at <= kText.size(); at += 1 + offsets.size() % 9) offsets.push_back(at);
+  for (size_t i = 1; i < offsets.size(); ++i) {
+    const ByteView pattern = text().subspan(offsets[i - 1], offsets[i] - offsets[i - 1]);
+    attempt(answers, [&] { answers.push_back(index.count(pattern)); });
+  }
+  attempt(answers, [&] {
+    std::vector<double> counts(offsets.size() - 1);
+    index.countMany({text(), offsets}, counts.data(), Control());
+    answers.insert(answers.end(), counts.begin(), counts.end());
+  });
+  attempt(answers, [&] {
+    for (const double next : index.nextBytes(text().first(1))) answers.push_back(static_cast<uint64_t>(next));
+  });
+  attempt(answers, [&] {
+    for (const SharedSpan& span : index.sharedSpans(text(), {3, kText.size()}, Control())) {
+      check(span.start < span.end && span.end <= kText.size(), "a span lies within the text");
+      answers.insert(answers.end(), {span.start, span.end, span.count});
+    }
+  });
+}
+
+void walk(const Collection& index, const IndexHeader& header, Answers& answers) {
+  for (const uint64_t skip : {0, 100}) {
+    attempt(answers, [&] {
+      const Snippets found = index.search(text().first(1), {skip, 4}, 5, Control());
+      for (const Hit& hit : found.hits) {
+        check(hit.offset < index.documentLength(hit.document), "a hit lies within its document");
+        answers.insert(answers.end(), {hit.document, hit.offset});
+      }
+      answers.insert(answers.end(), found.text.begin(), found.text.end());
+    });
+  }
+  if (header.documents == 0) return;
+  for (const uint64_t document : {uint64_t{0}, header.documents - 1}) {
+    attempt(answers, [&] {
+      const uint64_t length = index.documentLength(document);
+      Bytes out(std::min<uint64_t>(length, 40));
+      index.extract(document, length - out.size(), out, Control());
+      answers.insert(answers.end(), out.begin(), out.end());
+    });
+  }
+}
+
+void merge(const std::shared_ptr<const RowIndex>& old) {
+  Control control;
+  const auto chunk = std::make_shared<TextChunk>();
+  chunk->append(text(), std::array<uint32_t, 2>{0, 20});
+  ChunkRanks ranks;
+  if (old->file.rows() > 1) {
+    ChunkRanker ranker(chunk, old);
+    for (const uint64_t part : {0, 1}) ranker.runLanes(part, 2, control);
+    for (const uint64_t part : {0, 1}) ranker.fillGaps(part, 2, control);
+    ranks = ranker.takeRanks();
+  }
+  const uint64_t rate = old->file.header().sampleRate;
+  const MergedRows rows(std::make_shared<SortedChunk>(*chunk, std::move(ranks), Share(control, 0)), old,
+                        rate);
+  const AnchorWriter anchors(rows.size(), rate);
+  constexpr uint64_t kSlice = 4096;
+  for (uint64_t begin = 0; begin < rows.size();
+       begin += std::max(kSlice, rows.size() / 4 / kSlice * kSlice)) {
+    const uint64_t end = std::min(rows.size(), begin + kSlice);
+    const RowSlice slice = rows.read(begin, end, true);
+    check(slice.symbols.size() == end - begin, "a slice has a symbol for each row");
+    check(*std::max_element(slice.symbols.begin(), slice.symbols.end()) < kSymbols, "symbols are in range");
+    if (rate == 0) continue;
+    packSamples(slice.samples, begin, end - begin, (rows.size() - 1) / rate);
+    anchors.add(slice.samples);
+  }
+  if (anchors.chunks() > 0) anchors.pack(anchors.chunks() - 1);
+}
+
+Answers answersOf(const FencedFile& file, const Kernel& kernel, bool withMerge) {
+  Answers answers;
+  Answers ignored;
+  attempt(answers, [&] {
+    const auto rows = std::make_shared<RowIndex>(IndexFile("input", file.storage, file.header), kernel);
+    if (withMerge && rows->file.variant() <= Variant::kFixedBlockRrr) attempt(ignored, [&] { merge(rows); });
+    const Collection index({std::make_shared<Index>(rows)});
+    count(index, answers);
+    const uint64_t longestWalk = std::min(file.header.sampleRate, rows->file.rows());
+    if (longestWalk > 0 && longestWalk <= kLongestWalk) walk(index, file.header, answers);
+    index.verify(Control());
+  });
+  return answers;
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  static const std::vector<Kernel> kernels = supportedKernels();
+  const std::optional<FencedFile> file = fence({data, size});
+  if (!file) return 0;
+  const Answers first = answersOf(*file, kernels[0], true);
+  for (const Kernel& kernel : std::span(kernels).subspan(1)) {
+    check(answersOf(*file, kernel, false) == first, "every kernel gives the same answers");
+  }
+  return 0;
+}
+
+}  // namespace blockfm::test
