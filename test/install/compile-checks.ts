@@ -14,7 +14,7 @@ const NODE_HEADERS = join(
 );
 
 const FLAGS = [
-  ...['-std=c++20', '-fno-rtti', '-Wall', '-Wextra', '-Wno-unused-parameter', '-Werror'],
+  ...['-std=c++20', '-fno-rtti', '-Wall', '-Wextra', '-Wpedantic', '-Wno-unused-parameter', '-Werror'],
   ...['-Inative', '-isystem', 'node_modules/node-addon-api', '-isystem', NODE_HEADERS],
   ...(BINDING.match(/(?<=")(NAPI|NODE)_[\w=]+(?=")/g) ?? []).map((name) => `-D${name}`),
   '-DBUILDING_NODE_EXTENSION',
