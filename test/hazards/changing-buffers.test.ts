@@ -58,7 +58,9 @@ describe.each([
     expect(index.extract(0).equals(TEXT)).toBe(true);
   });
 
-  test.skipIf(how === 'overwritten')('while a build reads it fails the build', async () => {
+  if (how === 'overwritten') return;
+
+  test('while a build reads it fails the build', async () => {
     const text = resizable(Uint8Array, new Uint8Array(5_000_000));
     const building = FmIndex.build(text);
     // By its second turn the build has begun on the text, and cannot have got to its end.
