@@ -79,9 +79,3 @@ export function checkText(name: string, value: unknown): Text {
   if (!isText(value)) throw wrongType(name, 'a string or a Uint8Array', value);
   return value;
 }
-
-/** The bytes of a text. A Uint8Array is not copied. */
-export function textBytes(name: string, value: unknown): Uint8Array {
-  const text = checkText(name, value);
-  return typeof text === 'string' ? Buffer.from(text) : text;
-}

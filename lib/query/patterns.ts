@@ -6,7 +6,7 @@ import { allocating, bytesOf, native } from '../native';
 import type { PackedPatterns, Patterns, Text } from '../types';
 import { checkText, wrongType } from '../validate';
 
-const SLAB_PATTERNS = 4096;
+const SLAB_PATTERNS = 2048;
 const SLAB_BYTES = 2 ** 19;
 const MOST_BYTES_PER_UNIT = 3;
 

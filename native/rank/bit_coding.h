@@ -1,7 +1,7 @@
 // A bit coding (PlainBits, RrrBits) stores up to 2^23 bits and gives their ranks modulo 2^16, which is
 // enough inside a block. A query goes in stages, so that a batch can prefetch between them:
 //
-//   Cursor cursor = seek(position);   prefetch(firstLine(bits, cursor));
+//   Cursor cursor = seek(bits, position);   prefetch(cursor.line);
 //   resolve(bits, cursor);            only where kIndirect; prefetches the second line itself
 //   ranks<Isa>(bits, cursor, cursor)  or  access<Isa>(bits, cursor)
 //

@@ -52,7 +52,7 @@ class BitVector : BitVectorLayout {
     const uint8_t* segment = segments_[position >> kSegmentShift];
     const auto within = static_cast<uint32_t>(position & lowBits(kSegmentShift));
     const auto stretchRank = load<uint64_t>(segment + (within >> kStretchShift) * sizeof(uint64_t));
-    auto cursor = Bits::seek(within);
+    auto cursor = Bits::seek(segment + kRankBytes, within);
     Bits::resolve(segment + kRankBytes, cursor);
     const RankedBit found = Bits::template access<Isa>(segment + kRankBytes, cursor);
     const uint64_t inStretch = stretchRank - load<uint64_t>(segment);

@@ -13,32 +13,32 @@ struct PlainBits {
   static constexpr uint32_t kRunBytes = 32;
   static constexpr uint32_t kCounterOffset = kRunBits / 8;
 
-  // The position with the counters included: the run, then eight bits for the place in it.
-  using Cursor = uint32_t;
+  struct Cursor {
+    const uint8_t* line;
+    uint64_t bit;
+  };
 
-  static BLOCKFM_INLINE Cursor seek(uint32_t position) { return position + position / kRunBits * 16; }
-
-  static BLOCKFM_INLINE const uint8_t* firstLine(const uint8_t* bits, Cursor cursor) {
-    return bits + size_t{cursor >> 8} * kRunBytes;
+  static BLOCKFM_INLINE Cursor seek(const uint8_t* bits, uint32_t position) {
+    const size_t run = position / kRunBits;
+    return {bits + run * kRunBytes, position - run * kRunBits};
   }
 
   static BLOCKFM_INLINE void resolve(const uint8_t* /*bits*/, Cursor& /*cursor*/) {}
   static BLOCKFM_INLINE void resolve(const uint8_t* /*bits*/, Cursor& /*first*/, Cursor& /*second*/) {}
 
   template <class Isa>
-  static BLOCKFM_INLINE uint32_t rank(const uint8_t* bits, Cursor cursor) {
-    const uint8_t* run = firstLine(bits, cursor);
-    return load<uint16_t>(run + kCounterOffset) + Isa::countOnes(run, cursor & 0xff);
+  static BLOCKFM_INLINE uint32_t rank(const Cursor& cursor) {
+    return load<uint16_t>(cursor.line + kCounterOffset) + Isa::countOnes(cursor.line, cursor.bit);
   }
 
   template <class Isa>
-  static BLOCKFM_INLINE RankPair ranks(const uint8_t* bits, Cursor first, Cursor second) {
-    return {rank<Isa>(bits, first), rank<Isa>(bits, second)};
+  static BLOCKFM_INLINE RankPair ranks(const uint8_t* /*bits*/, const Cursor& first, const Cursor& second) {
+    return {rank<Isa>(first), rank<Isa>(second)};
   }
 
   template <class Isa>
-  static BLOCKFM_INLINE RankedBit access(const uint8_t* bits, Cursor cursor) {
-    return {rank<Isa>(bits, cursor), static_cast<uint32_t>(bits[cursor / 8] >> (cursor % 8) & 1)};
+  static BLOCKFM_INLINE RankedBit access(const uint8_t* /*bits*/, const Cursor& cursor) {
+    return {rank<Isa>(cursor), static_cast<uint32_t>(cursor.line[cursor.bit / 8] >> (cursor.bit % 8) & 1)};
   }
 
   // Appends bits [begin, end) of `source`, with ranks that start from zero.

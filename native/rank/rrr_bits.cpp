@@ -41,7 +41,7 @@ bool RrrBits::isSound(ByteView bytes, uint32_t count) {
   const uint64_t groups = groupsFor(count);
   if (groups * kGroupBytes > bytes.size()) return false;
   for (uint32_t group = 1; group <= groups; ++group) {
-    Cursor last = seek(group * kGroupBits - 1);
+    Cursor last = seek(bytes.data(), group * kGroupBits - 1);
     resolve(bytes.data(), last);
     // An offset is read as nine bytes; an empty one is not read.
     const uint32_t end = last.offsetStart + RrrTables::instance().offsetWidth(last.ones);
@@ -52,7 +52,7 @@ bool RrrBits::isSound(ByteView bytes, uint32_t count) {
 
 uint32_t RrrBits::decode(const uint8_t* bits, uint32_t begin, uint32_t end, BitString& out) {
   for (uint32_t at = begin - begin % kWordBits; at < end; at += kWordBits) {
-    Cursor cursor = seek(at);
+    Cursor cursor = seek(bits, at);
     resolve(bits, cursor);
     uint64_t word = 0;
     for (; cursor.bit < kWordBits; cursor.bit += 16)

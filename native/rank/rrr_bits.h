@@ -17,6 +17,7 @@ struct RrrBits {
   static constexpr uint32_t kClassBytes = 27;
 
   struct Cursor {
+    const uint8_t* line;  // the group
     uint32_t word;
     uint32_t offsetStart;  // this and the next two are set by `resolve`
     uint16_t onesBefore;
@@ -24,17 +25,15 @@ struct RrrBits {
     uint8_t bit;
   };
 
-  static BLOCKFM_INLINE Cursor seek(uint32_t position) {
-    return {position / kWordBits, 0, 0, 0, static_cast<uint8_t>(position % kWordBits)};
-  }
-
-  static BLOCKFM_INLINE const uint8_t* firstLine(const uint8_t* bits, const Cursor& cursor) {
-    return bits + size_t{cursor.word / kGroupWords} * kGroupBytes;
+  static BLOCKFM_INLINE Cursor seek(const uint8_t* bits, uint32_t position) {
+    const uint32_t word = position / kWordBits;
+    return {bits + size_t{word / kGroupWords} * kGroupBytes, word, 0, 0, 0,
+            static_cast<uint8_t>(position % kWordBits)};
   }
 
   static BLOCKFM_INLINE void resolve(const uint8_t* bits, Cursor& cursor) {
     const RrrTables& tables = RrrTables::instance();
-    const uint8_t* group = firstLine(bits, cursor);
+    const uint8_t* group = cursor.line;
     const uint32_t place = cursor.word % kGroupWords;
     // Four classes fill three bytes.
     const uint8_t* classes = group;
@@ -55,7 +54,7 @@ struct RrrBits {
       resolve(bits, second);
       return;
     }
-    second = {first.word, first.offsetStart, first.onesBefore, first.ones, second.bit};
+    second = {first.line, first.word, first.offsetStart, first.onesBefore, first.ones, second.bit};
   }
 
   template <class Isa>

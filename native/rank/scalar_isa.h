@@ -9,11 +9,11 @@ struct ScalarIsa {
   static constexpr const char* kName = "portable";
 
   // The ones among the first `count` of 256 bits, without a branch.
-  static BLOCKFM_INLINE uint32_t countOnes(const uint8_t* run, uint32_t count) {
+  static BLOCKFM_INLINE uint32_t countOnes(const uint8_t* run, uint64_t count) {
     const uint32_t words = popcount(load<uint64_t>(run)) << 8 | popcount(load<uint64_t>(run + 8)) << 16 |
                            popcount(load<uint64_t>(run + 16)) << 24;
     // The product holds, in byte w, the ones before word w.
-    const uint32_t byte = count / 64 * 8;
+    const uint64_t byte = count / 64 * 8;
     return (words * 0x010101 >> byte & 0xff) + popcount(load<uint64_t>(run + byte) & lowBits(count % 64));
   }
 

@@ -38,13 +38,21 @@ struct Block {
   // The list of leaves holds bytes, so the one symbol that is no byte is named here.
   unsigned boundaryLeaf() const { return startAndBoundary >> 23; }
 
-  // From a position on a level, with its rank among all the bits, to the position on the next level.
-  BLOCKFM_INLINE uint32_t descend(unsigned level, uint32_t bit, uint32_t position, uint32_t rank) const {
-    const uint32_t ones = rank - onesBefore[level + bit];
-    const uint32_t left = position - ones;
-    const uint32_t right = lengths[level] + ones;
-    // The turn is as good as random, so it is selected and not branched on.
-    return static_cast<uint16_t>(left ^ ((left ^ right) & (0 - bit)));
+  // From a position on a level, with its rank among all the bits, to the position on the next level:
+  // position - ones to the left, and the level's zeros + ones to the right. The way is as good as
+  // random, so masks choose it and no branch does.
+  struct Turn {
+    uint32_t goesLeft;  // all ones or none
+    uint32_t shift;
+
+    BLOCKFM_INLINE uint32_t operator()(uint32_t position, uint32_t rank) const {
+      return static_cast<uint16_t>((position & goesLeft) + ((rank + shift) ^ goesLeft));
+    }
+  };
+
+  BLOCKFM_INLINE Turn turn(size_t level, size_t bit) const {
+    const auto goesLeft = static_cast<uint32_t>(bit - 1);
+    return {goesLeft, (lengths[level] | goesLeft) - onesBefore[level + bit]};
   }
 };
 

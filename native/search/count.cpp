@@ -12,6 +12,9 @@ namespace {
 // refilled.
 constexpr size_t kGroup = 2048;
 
+// Up to this many searches are faster one after the other than as a batch.
+constexpr size_t kMostAlone = 2;
+
 struct Search {
   Range range;
   const uint8_t* next;
@@ -109,6 +112,10 @@ class GroupCounter {
         Search& search = searches_[pending_[started]];
         steps[live++] = {search.range, symbolOf(*search.next), pending_[started]};
       }
+      if (live <= kMostAlone) {
+        for (const Step& step : std::span(steps).first(live)) finishAlone(searches_[step.tag]);
+        return;
+      }
       control_.check();
       index_.bwt.extend({steps.data(), live});
       size_t kept = 0;
@@ -124,6 +131,12 @@ class GroupCounter {
     }
   }
 
+  void finishAlone(Search& search) const {
+    const ByteView rest(search.next, search.stop);
+    if (narrowFar(index_.bwt, search.range, rest, control_) < rest.size()) search.range = {0, 0};
+    search.next = search.stop;
+  }
+
   const Index& index_;
   const Control& control_;
   std::vector<Search> searches_;
@@ -132,6 +145,16 @@ class GroupCounter {
 };
 
 }  // namespace
+
+size_t narrowFar(const Bwt& bwt, Range& range, ByteView bytes, const Control& control) {
+  constexpr size_t kStretch = 1 << 14;
+  for (size_t done = 0;;) {
+    control.check();
+    const size_t matched = bwt.narrow(range, bytes.subspan(done, std::min(kStretch, bytes.size() - done)));
+    done += matched;
+    if (matched < kStretch) return done;
+  }
+}
 
 Range findRange(const Index& index, ByteView pattern) {
   if (pattern.empty()) return {0, 0};

@@ -13,6 +13,9 @@ struct PackedPatterns {
   std::span<const uint32_t> offsets;
 };
 
+// Bwt::narrow for any number of bytes, stopping if cancelled.
+size_t narrowFar(const Bwt& bwt, Range& range, ByteView bytes, const Control& control);
+
 // The rows of a pattern's matches. The empty pattern has none.
 Range findRange(const Index& index, ByteView pattern);
 

@@ -5,6 +5,8 @@
 #include <string>
 #include <tuple>
 
+#include "search/count.h"
+
 namespace blockfm {
 namespace {
 
@@ -48,19 +50,10 @@ class SpanFinder {
   }
 
  private:
-  static constexpr size_t kStretch = 1 << 16;
   static constexpr uint64_t kShortestRemembered = 64;
   static constexpr size_t kMostRemembered = 1 << 20;
 
-  uint64_t grow(Range& range, ByteView bytes) const {
-    for (uint64_t done = 0;;) {
-      control_.check();
-      const size_t matched =
-          index_.bwt.narrow(range, bytes.subspan(done, std::min<size_t>(kStretch, bytes.size() - done)));
-      done += matched;
-      if (matched < kStretch) return done;
-    }
-  }
+  uint64_t grow(Range& range, ByteView bytes) const { return narrowFar(index_.bwt, range, bytes, control_); }
 
   // The longest suffix of text[0, end) that occurs, of at most `limit` bytes. The index extends a match
   // only to the right, so the length is found by doubling and then by bisection.

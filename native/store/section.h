@@ -76,6 +76,11 @@ class ChunkViews {
     return slot.view;
   }
 
+  // Null unless the chunk has been touched.
+  BLOCKFM_INLINE const View* peek(size_t chunk) const {
+    return slots_[chunk].ready.load(std::memory_order_acquire) ? &slots_[chunk].view : nullptr;
+  }
+
  private:
   struct Slot {
     View view;

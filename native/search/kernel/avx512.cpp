@@ -16,9 +16,9 @@ struct Avx512 {
   static constexpr const char* kName = "avx512";
 
   // One vector popcount. A shift of 64 or more clears a word, and one of 0 keeps it whole.
-  BLOCKFM_AVX512 static uint32_t countOnes(const uint8_t* run, uint32_t count) {
-    const __m256i unwanted =
-        _mm256_subs_epu16(_mm256_setr_epi64x(64, 128, 192, 256), _mm256_set1_epi64x(count));
+  BLOCKFM_AVX512 static uint32_t countOnes(const uint8_t* run, uint64_t count) {
+    const __m256i unwanted = _mm256_subs_epu16(_mm256_setr_epi64x(64, 128, 192, 256),
+                                               _mm256_set1_epi64x(static_cast<int64_t>(count)));
     const __m256i kept =
         _mm256_sllv_epi64(_mm256_loadu_si256(reinterpret_cast<const __m256i*>(run)), unwanted);
     const __m128i counts = _mm256_maskz_cvtepi64_epi8(0xf, _mm256_popcnt_epi64(kept));

@@ -3,6 +3,7 @@
 // partition. A batch goes through named phases, and each phase prefetches what the next one reads.
 #pragma once
 
+#include <algorithm>
 #include <array>
 
 #include "search/bwt.h"
@@ -24,19 +25,14 @@ class BlockSearch {
     std::array<RankWalk<Bits>*, 2 * kBatch> active;
     const std::span<Probe> probes(probeStore.data(), placeEdges(steps, probeStore.data()));
 
-    for (Probe& probe : probes) {
-      findEntry(probe);
-      prefetch(probe.entry);
-      probe.aim(0);
-      probe.fetch(true);
-    }
+    for (Probe& probe : probes) findEntry(probe);
     size_t count = 0;
     for (Probe& probe : probes) {
       probe.path = probe.entry->path();
       active[count] = &probe;
       count += probe.goesOn();
     }
-    descendTogether<Isa, Bits>(active.data(), count);
+    expect(descendTogether<Isa, Bits>(active.data(), count));
     for (const Probe& probe : probes) deliver(probe);
     for (const Step& step : steps) checkRange(step.range);
   }
@@ -47,12 +43,11 @@ class BlockSearch {
       Step step{range, symbolOf(bytes[matched]), 0};
       std::array<Probe, 2> probes;
       if (placeEdges({&step, 1}, probes.data()) == 0) break;
-      // Both edges start on their way from memory before either is walked.
-      const bool split = probes[0].hiEdge == probes[0].loEdge;
-      if (split) startAlone(probes[1]);
-      startAlone(probes[0]);
-      finishAlone(probes[0]);
-      if (split) finishAlone(probes[1]);
+      const std::span<Probe> edges(probes.data(), probes[0].hiEdge == probes[0].loEdge ? 2 : 1);
+      const Symbol following = symbolOf(bytes[std::min(matched + 1, bytes.size() - 1)]);
+      for (Probe& probe : edges) findEntry(probe);
+      for (Probe& probe : edges) foresee(probe, following);
+      for (Probe& probe : edges) walkAlone(probe);
       checkRange(step.range);
       if (step.range.size() == 0) break;
       range = step.range;
@@ -75,13 +70,13 @@ class BlockSearch {
     size_t count = 0;
     for (Reader& reader : std::span(readers).first(moves.size())) {
       reader.levelStart = reader.block->start();
-      reader.aim(0);
-      reader.fetch(true);
+      reader.aim();
+      reader.fetch();
       prefetch(reader.view->leaves() + reader.block->firstLeaf);
       active[count] = &reader;
       count += reader.block->lengths[0] > 0;
     }
-    descendTogether<Isa, Bits>(active.data(), count);
+    expect(descendTogether<Isa, Bits>(active.data(), count));
     mapRows(moves, readers.data());
   }
 
@@ -105,6 +100,9 @@ class BlockSearch {
 
   // For a symbol that the rest of the superblock lacks: no turns, and no distance from the end.
   static constexpr Entry kAtEnd{1};
+
+  // Bits on each side of a guessed position: half a cache line.
+  static constexpr uint32_t kGuessMargin = 240;
 
   // Phase 1: from rows to blocks. Returns the number of probes.
   BLOCKFM_INLINE size_t placeEdges(std::span<Step> steps, Probe* probes) const {
@@ -156,7 +154,10 @@ class BlockSearch {
         probe.block += std::countr_zero(fromHere);
       }
     }
+    prefetch(probe.entry);
     probe.levelStart = probe.block->start();
+    probe.aim();
+    probe.fetch();
   }
 
   // Last phase: from positions in a leaf to rows.
@@ -166,19 +167,36 @@ class BlockSearch {
     *probe.hiEdge = leafRow + probe.hi;
   }
 
-  static BLOCKFM_INLINE void startAlone(Probe& probe) {
-    findEntry(probe);
-    prefetch(probe.entry);
-    probe.aim(0);
-    probe.fetch(true);
+  // A lone search has no others to overlap its misses with, so it overlaps its own. It guesses its walk
+  // as if the ones of each level were spread evenly, and fetches the lines on that way and the next
+  // step's first ones.
+  BLOCKFM_INLINE void foresee(const Probe& probe, Symbol following) const {
+    const Block& block = *probe.block;
+    uint32_t start = probe.levelStart;
+    uint32_t position = probe.lo;
+    size_t level = 0;
+    for (uint32_t path = probe.entry->path(); path > 1; path >>= 1, ++level) {
+      if (level > 0) {
+        prefetch(Bits::seek(probe.bits, start + position - std::min(position, kGuessMargin)).line);
+        prefetch(Bits::seek(probe.bits, start + position + kGuessMargin).line);
+      }
+      const uint32_t ones = static_cast<uint16_t>(block.onesBefore[level + 1] - block.onesBefore[level]);
+      const uint32_t rank = block.onesBefore[level] + position * ones / (block.lengths[level] + 1U);
+      position = block.turn(level, path & 1)(position, rank);
+      start += block.lengths[level];
+    }
+    const uint64_t row = probe.record->endRow() - probe.entry->distance() + position;
+    const unsigned slot = file_.alphabet().slot(following);
+    if (row <= file_.rows() && slot != Alphabet::kAbsent) partition_.prefetchFor(row, slot);
   }
 
-  static BLOCKFM_INLINE void finishAlone(Probe& probe) {
+  BLOCKFM_INLINE void walkAlone(Probe& probe) const {
     probe.path = probe.entry->path();
-    for (unsigned level = 0; probe.goesOn(); ++level) {
-      probe.aim(level);
+    for (size_t level = 0; probe.goesOn(); ++level) {
+      expect(probe.fits(level));
       probe.resolve();
       probe.template descend<Isa>(level);
+      probe.aim();
     }
     deliver(probe);
   }

@@ -36,6 +36,9 @@ class ContextPartition {
             static_cast<uint32_t>(end - row)};
   }
 
+  // Finding a row's block is itself a chain of misses here, so there is nothing cheap to fetch ahead.
+  void prefetchFor(uint64_t /*row*/, unsigned /*slot*/) const {}
+
  private:
   // One for each block, and one more whose first row is the number of rows.
   struct Record {

@@ -36,6 +36,14 @@ class FixedPartition {
     return {&view, within >> view.blockShift(), offset, blockSize - offset};
   }
 
+  // Fetches what the first phase would read for a row and a symbol.
+  BLOCKFM_INLINE void prefetchFor(uint64_t row, unsigned slot) const {
+    const SuperblockView* view = superblocks_.peek(row >> shift_);
+    if (view == nullptr) return;
+    prefetch(view->blocks() + ((row & lowBits(shift_)) >> view->blockShift()));
+    prefetch(view->records() + slot);
+  }
+
  private:
   uint64_t shift_;
   ChunkViews<SuperblockView> superblocks_;

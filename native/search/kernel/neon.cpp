@@ -15,7 +15,7 @@ struct Neon : ScalarIsa {
   static constexpr const char* kName = "neon";
 
   // Counts all 32 bytes in vector registers, and moves only the sum out of them.
-  static BLOCKFM_INLINE uint32_t countOnes(const uint8_t* run, uint32_t count) {
+  static BLOCKFM_INLINE uint32_t countOnes(const uint8_t* run, uint64_t count) {
     static constexpr std::array<uint8_t, 32> kByteEnds = [] {
       std::array<uint8_t, 32> ends{};
       for (unsigned byte = 0; byte < 32; ++byte)
