@@ -1,5 +1,4 @@
-import { setImmediate } from 'node:timers/promises';
-import { type Control, native } from './native';
+import { type Control, type Handle, native } from './native';
 
 /** Runs native jobs that stop when the signal aborts, and then rejects with the signal's reason. */
 export async function withControl<T>(
@@ -74,26 +73,7 @@ export class Limiter {
   }
 }
 
-const LONGEST_TURN_MS = 8;
-
-/** Breaks long work on the main thread into short turns of the event loop. */
-export class Pacer {
-  readonly #signal: AbortSignal | undefined;
-  #turnStart = performance.now();
-
-  constructor(signal?: AbortSignal) {
-    this.#signal = signal;
-  }
-
-  get isDue(): boolean {
-    return performance.now() - this.#turnStart > LONGEST_TURN_MS;
-  }
-
-  async breathe(): Promise<void> {
-    if (this.isDue) {
-      await setImmediate();
-      this.#turnStart = performance.now();
-    }
-    this.#signal?.throwIfAborted();
-  }
+/** Releases a handle on another thread: freeing gigabytes, or a deleted file, would hold up the event loop. */
+export async function discard(handle: Handle | undefined): Promise<void> {
+  if (handle) await native.releaseAsync(native.createControl(), handle);
 }

@@ -4,7 +4,7 @@ name: Prebuilds
 on:
   push:
     branches: [main]
-    tags: ['v*']
+    tags: ["v*"]
   pull_request:
   workflow_dispatch:
 
@@ -20,10 +20,10 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { name: linux-x64-glibc, runner: ubuntu-24.04, image: 'node:20-bookworm' }
-          - { name: linux-arm64-glibc, runner: ubuntu-24.04-arm, image: 'node:20-bookworm' }
-          - { name: linux-x64-musl, runner: ubuntu-24.04, image: 'node:20-alpine' }
-          - { name: linux-arm64-musl, runner: ubuntu-24.04-arm, image: 'node:20-alpine' }
+          - { name: linux-x64-glibc, runner: ubuntu-24.04, image: "node:20-bookworm" }
+          - { name: linux-arm64-glibc, runner: ubuntu-24.04-arm, image: "node:20-bookworm" }
+          - { name: linux-x64-musl, runner: ubuntu-24.04, image: "node:20-alpine" }
+          - { name: linux-arm64-musl, runner: ubuntu-24.04-arm, image: "node:20-alpine" }
           - { name: darwin-x64, runner: macos-15-intel }
           - { name: darwin-arm64, runner: macos-15 }
           - { name: win32-x64, runner: windows-2022 }

@@ -19,6 +19,7 @@ uint32_t digest(const Index* suffixes, size_t length) {
 
 template <class Index>
 void report(const std::vector<uint8_t>& text, saint_t (*sort)(const sauchar_t*, Index*, Index)) {
+  // NOLINTNEXTLINE(modernize-avoid-c-arrays): a vector would touch its pages before the clock starts.
   const auto suffixes = std::make_unique_for_overwrite<Index[]>(text.size());
   const double seconds = bench::secondsFor([&] {
     if (sort(text.data(), suffixes.get(), static_cast<Index>(text.size())) != 0) {

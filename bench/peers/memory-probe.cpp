@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 
 #include <array>
+#include <memory>
 #include <random>
 #include <span>
 #include <system_error>
@@ -28,8 +29,9 @@ class WorkingSet {
     if (mapping_ == MAP_FAILED) throw std::system_error(errno, std::generic_category(), "mmap");
     // Only advice: hugePageBytes() tells what was granted.
     madvise(mapping_, mappedBytes_, hugePages ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
-    const uintptr_t aligned = (reinterpret_cast<uintptr_t>(mapping_) + kHugePage - 1) & ~(kHugePage - 1);
-    lines_ = {reinterpret_cast<Line*>(aligned), bytes / sizeof(Line)};
+    void* start = mapping_;
+    size_t room = mappedBytes_;
+    lines_ = {static_cast<Line*>(std::align(kHugePage, bytes, start, room)), bytes / sizeof(Line)};
   }
   WorkingSet(const WorkingSet&) = delete;
   WorkingSet& operator=(const WorkingSet&) = delete;

@@ -8,8 +8,9 @@ import {
   LONGEST_TREE_CODE,
   Section,
 } from '../format/layout';
-import { inOrder, Pacer } from '../jobs';
+import { inOrder } from '../jobs';
 import { native, type Segments, type SortedChunk } from '../native';
+import { Pacer } from '../pacer';
 import { shapeBlocks } from './block-sizing';
 import { huffmanLengths } from './huffman';
 import { usesRrr } from './settings';

@@ -3,8 +3,8 @@ import type { IndexFile } from '../format/index-file';
 import type { IndexWriter } from '../format/index-writer';
 import { LabelWriter } from '../format/labels';
 import { StartsWriter } from '../format/starts';
-import { Pacer } from '../jobs';
 import { LIMITS } from '../limits';
+import { Pacer } from '../pacer';
 import type { Text } from '../types';
 import { checkText, isText } from '../validate';
 import {

@@ -2,8 +2,9 @@ import type { IndexFile } from '../format/index-file';
 import { IndexWriter } from '../format/index-writer';
 import { damaged, Section, VARIANTS } from '../format/layout';
 import { MemorySink, type Sink } from '../format/sinks';
-import { finishAll, Pacer } from '../jobs';
-import { type Handle, native, type Ranker, type SortedChunk, SYMBOLS, type TextChunk } from '../native';
+import { discard, finishAll } from '../jobs';
+import { native, type Ranker, type SortedChunk, SYMBOLS, type TextChunk } from '../native';
+import { Pacer } from '../pacer';
 import { writeContextBlocks, writeWholeTree } from './baselines';
 import type { MemoryBudget, OldIndex } from './budget';
 import type { Supervisor } from './progress';
@@ -21,11 +22,6 @@ export interface Workshop {
   supervisor: Supervisor;
   /** Where an index between two chunks goes. Without it, to memory. */
   scratch: (() => Promise<Sink>) | undefined;
-}
-
-/** Freeing gigabytes would hold up the event loop. */
-function discard(handle: Handle | undefined): Promise<void> | undefined {
-  return handle && native.releaseAsync(native.createControl(), handle);
 }
 
 /** The searches of the ranking phase jump all over the tree: they run faster in huge pages than in a mapped file. */
@@ -94,7 +90,7 @@ export class GrowingIndex {
   }
 
   async close(): Promise<void> {
-    this.#old?.close();
+    await this.#old?.discard();
     await discard(this.#chunk);
   }
 
@@ -103,7 +99,7 @@ export class GrowingIndex {
     const sink = scratch ? await scratch() : new MemorySink();
     try {
       const interim = await this.#merge(new IndexWriter(sink), { ...shape, ...INTERIM_SHAPE }, undefined);
-      this.#old?.close();
+      await this.#old?.discard();
       this.#old = interim;
       this.#chunk = native.createChunk();
       this.#chunkSize = 0;
@@ -133,7 +129,8 @@ export class GrowingIndex {
         documents: documents ?? counts[0],
         terminatorRow: native.terminatorRow(pass),
       };
-      await finishAll([discard(pass), discard(sorted)].filter((task) => task !== undefined));
+      // Finishing an index in memory copies it, which needs the room.
+      await finishAll([discard(pass), discard(sorted)]);
       supervisor.end();
       return await writer.finish(name, description, counts);
     } finally {

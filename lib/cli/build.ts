@@ -1,15 +1,15 @@
 import { type Command, Option } from 'commander';
 import { formatByteSize } from '../byte-size';
 import { FmIndex } from '../fm-index';
+import { VARIANTS } from '../format/layout';
 import { FORMATS } from '../input/formats';
 import type { ReadDocumentsOptions } from '../input/read-documents';
-import type { AppendOptions, BuildOptions, Corpus, Variant } from '../types';
+import type { AppendOptions, BuildOptions, Corpus } from '../types';
 import { encodingOption, jsonOption, threadsOption, wholeNumber } from './arguments';
 import { Interrupted } from './failure';
 import { counted, print, tell, toJson, warn } from './output';
 import { formatDuration, ProgressBar } from './progress-bar';
 
-const VARIANTS: Variant[] = ['fixed-block', 'fixed-block-rrr', 'ssa', 'ssa-rrr', 'affmi'];
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 interface WriteFlags

@@ -1,5 +1,6 @@
 import { constants, type FileHandle, open } from 'node:fs/promises';
 import { FmIndexError } from '../errors';
+import { discard } from '../jobs';
 import { allocating, KERNEL, native, type RowIndex, type Storage } from '../native';
 import { damaged, decodeDirectory, decodeHeader, HEADER_BYTES, type Header, type Section } from './layout';
 
@@ -120,6 +121,12 @@ export class IndexFile {
   /** The mapped file may have changed since it was opened. */
   verifyFront(): void {
     readFront(this.name, this.#storage, this.header.fileBytes);
+  }
+
+  /** Closes it off the event loop. */
+  discard(): Promise<void> {
+    native.release(this.#storage);
+    return discard(this.index);
   }
 
   close(): void {

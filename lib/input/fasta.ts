@@ -1,7 +1,7 @@
 import { LIMITS } from '../limits';
+import { Pacer } from '../pacer';
 import { type Chunks, joinChunks } from './chunk-reader';
 import { LF, lineSlices, lineTooLong } from './lines';
-import { Pacer } from './pacer';
 import { inputError } from './problems';
 import { type Batches, type NamedDocument, PassingText, SLICE_BYTES, sequenceLabel } from './records';
 import { SMALL_BYTES } from './source';
@@ -118,7 +118,7 @@ export async function* parseFasta(chunks: Chunks, name: string): Batches {
   let ended = false;
 
   async function parseSlice(): Promise<void> {
-    if (pacer.tired) await pacer.rest();
+    if (pacer.isDue) await pacer.breathe();
     const slice = await slices.next();
     if (slice.done) {
       ended = true;

@@ -1,3 +1,4 @@
+import { Pacer } from '../pacer';
 import type { Document } from '../types';
 import { checkCallback, checkChoice, checkOptions, checkPath, wrongType } from '../validate';
 import { checkEncoding, type Decoding, textChunks } from './decode';
@@ -5,7 +6,6 @@ import { parseFasta } from './fasta';
 import { FastqParser } from './fastq';
 import { FORMATS, type Format, formatOf } from './formats';
 import { jsonlParser } from './jsonl';
-import { Pacer } from './pacer';
 import { Warnings } from './problems';
 import { type Batches, parseLines, plainLineParser } from './records';
 import { rawChunks, readAhead, type Source } from './source';
@@ -85,10 +85,10 @@ async function* readAll(paths: string[], settings: Settings): AsyncGenerator<Doc
     firstName ??= source.name;
     sawJsonl ||= format === 'jsonl';
     for await (const batch of readSource(source, format, settings)) {
-      if (pacer.tired) await pacer.rest();
+      if (pacer.isDue) await pacer.breathe();
       for (let i = 0; i < batch.length; i++) {
         yield batch[i];
-        if ((i + 1) % DOCUMENTS_BETWEEN_CLOCK_READS === 0 && pacer.tired) await pacer.rest();
+        if ((i + 1) % DOCUMENTS_BETWEEN_CLOCK_READS === 0 && pacer.isDue) await pacer.breathe();
       }
     }
   }

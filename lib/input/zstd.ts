@@ -1,8 +1,8 @@
 // Frames (RFC 8878) are taken apart here and decoded one at a time. Some releases of Node accept a cut
 // frame or stop after the first, and fzstd checks neither the checksum nor the length.
 import zlib from 'node:zlib';
+import { Pacer } from '../pacer';
 import type { ChunkReader } from './chunk-reader';
-import { Pacer } from './pacer';
 import { cutArchive, damagedArchive, inputError } from './problems';
 import { XxHash64 } from './xxhash64';
 import { ENGINE_OPTIONS, runEngine, type ZlibEngine } from './zlib-engine';
@@ -53,7 +53,7 @@ class ZstdReader {
   readonly #damaged = (cause: unknown) => damagedArchive(this.#name, 'zstd', cause);
 
   async #take(length: number): Promise<Buffer> {
-    if (this.#pacer.tired) await this.#pacer.rest();
+    if (this.#pacer.isDue) await this.#pacer.breathe();
     const bytes = await this.#reader.take(length);
     if (bytes.length < length) throw cutArchive(this.#name, 'zstd');
     return bytes;

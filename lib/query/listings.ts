@@ -1,9 +1,10 @@
 // The queries that give a list of objects. Each is prepared once, and then run now or on other threads.
 import { getHeapStatistics } from 'node:v8';
 import { FmIndexError } from '../errors';
-import { Pacer, withControl } from '../jobs';
+import { withControl } from '../jobs';
 import { LIMITS } from '../limits';
 import { type Control, native } from '../native';
+import { Pacer } from '../pacer';
 import type {
   Hit,
   LocateOptions,

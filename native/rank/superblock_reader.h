@@ -13,6 +13,6 @@ SuperblockView parseSuperblock(const Section& section, size_t chunk, ByteView by
                                BitCoding coding);
 
 // Writes all the symbols of a block, which `out` must fit exactly. False if the block is inconsistent.
-bool decodeBlock(const SuperblockView& view, unsigned block, BitCoding coding, std::span<Symbol> out);
+bool decodeBlock(const SuperblockView& view, unsigned index, BitCoding coding, std::span<Symbol> out);
 
 }  // namespace blockfm

@@ -20,7 +20,9 @@ ChunkRanker::ChunkRanker(std::shared_ptr<TextChunk> chunk, std::shared_ptr<const
       old_(std::move(old)),
       ranks_(old_->file, chunk_->size()),
       laneShift_(std::max(3U, static_cast<unsigned>(std::bit_width(chunk_->size() / 8192)))),
-      exactFrom_(ceilDivide(chunk_->size(), uint64_t{1} << laneShift_)) {}
+      exactFrom_(ceilDivide(chunk_->size(), uint64_t{1} << laneShift_)) {
+  for (uint64_t lane = 0; lane < exactFrom_.size(); ++lane) exactFrom_[lane] = lane << laneShift_;
+}
 
 void ChunkRanker::extend(std::span<Step> steps) const {
   std::array<Range, kBatch> before;
@@ -36,44 +38,59 @@ void ChunkRanker::extend(std::span<Step> steps) const {
   }
 }
 
+// A batch of lanes over their next few symbols, transposed so that one step of all lanes lies together.
+struct ChunkRanker::Tile {
+  uint64_t firstLane;
+  size_t lanes;
+  size_t length;
+  std::array<std::array<uint16_t, kBatch>, kTile> symbols;
+  std::array<std::array<Range, kBatch>, kTile + 1> ranges;  // before each symbol, and after the last
+};
+
 void ChunkRanker::runLanes(uint64_t part, uint64_t parts, Control& control) {
   const uint64_t lastLane = exactFrom_.size() * (part + 1) / parts;
   const uint64_t laneLength = uint64_t{1} << laneShift_;
-  const uint64_t tile = std::min<uint64_t>(kTile, laneLength);
-  std::array<Step, kBatch> steps;
-  std::vector<std::array<uint16_t, kBatch>> symbols(tile);
-  std::vector<std::array<Range, kBatch>> ranges(tile + 1);
-  for (uint64_t first = exactFrom_.size() * part / parts; first < lastLane; first += kBatch) {
-    const size_t lanes = std::min<uint64_t>(kBatch, lastLane - first);
-    for (size_t i = 0; i < lanes; ++i) {
-      steps[i].range =
-          first + i == 0 ? Range{ranks_.oldTerminatorRow, ranks_.oldTerminatorRow} : old_->allRows();
-      exactFrom_[first + i] = (first + i) << laneShift_;
+  const auto tile = std::make_unique<Tile>();
+  tile->length = std::min<uint64_t>(kTile, laneLength);
+  for (tile->firstLane = exactFrom_.size() * part / parts; tile->firstLane < lastLane;
+       tile->firstLane += kBatch) {
+    tile->lanes = std::min<uint64_t>(kBatch, lastLane - tile->firstLane);
+    tile->ranges[0].fill(old_->allRows());
+    if (tile->firstLane == 0) tile->ranges[0][0] = {ranks_.oldTerminatorRow, ranks_.oldTerminatorRow};
+    for (uint64_t done = 0; done < laneLength; done += tile->length) {
+      searchTile(*tile, done);
+      keepTile(*tile, done);
+      tile->ranges[0] = tile->ranges[tile->length];
+      control.advance(static_cast<double>(tile->lanes * tile->length));
     }
-    for (uint64_t done = 0; done < laneLength; done += tile) {
-      for (size_t i = 0; i < lanes; ++i) {
-        // The last lane may run past the chunk; what it finds there is not kept.
-        const uint16_t* cells = &chunk_->cell(((first + i) << laneShift_) + done);
-        for (size_t t = 0; t < tile; ++t) symbols[t][i] = cells[t];
-        prefetch(cells + tile);
-        ranges[0][i] = steps[i].range;
-      }
-      for (size_t t = 0; t < tile; ++t) {
-        for (size_t i = 0; i < lanes; ++i) steps[i].symbol = symbols[t][i];
-        extend({steps.data(), lanes});
-        for (size_t i = 0; i < lanes; ++i) ranges[t + 1][i] = steps[i].range;
-      }
-      for (size_t i = 0; i < lanes; ++i) {
-        const uint64_t start = ((first + i) << laneShift_) + done;
-        for (uint64_t t = 0; t < tile && start + t < chunk_->size(); ++t) {
-          const Range range = ranges[t + 1][i];
-          ranks_.set(start + t, range.lo);
-          if (range.size() == 0) continue;
-          exactFrom_[first + i] = start + t + 1;
-          if (range.size() == ranges[t][i].size()) chunk_->cell(start + t) |= kMovesWholeRange;
-        }
-      }
-      control.advance(static_cast<double>(lanes * tile));
+  }
+}
+
+void ChunkRanker::searchTile(Tile& tile, uint64_t done) const {
+  std::array<Step, kBatch> steps;
+  for (size_t i = 0; i < tile.lanes; ++i) {
+    // The last lane may run past the chunk; what it finds there is not kept.
+    const uint16_t* cells = &chunk_->cell(((tile.firstLane + i) << laneShift_) + done);
+    for (size_t t = 0; t < tile.length; ++t) tile.symbols[t][i] = cells[t];
+    prefetch(cells + tile.length);
+    steps[i].range = tile.ranges[0][i];
+  }
+  for (size_t t = 0; t < tile.length; ++t) {
+    for (size_t i = 0; i < tile.lanes; ++i) steps[i].symbol = tile.symbols[t][i];
+    extend({steps.data(), tile.lanes});
+    for (size_t i = 0; i < tile.lanes; ++i) tile.ranges[t + 1][i] = steps[i].range;
+  }
+}
+
+void ChunkRanker::keepTile(const Tile& tile, uint64_t done) {
+  for (size_t i = 0; i < tile.lanes; ++i) {
+    const uint64_t start = ((tile.firstLane + i) << laneShift_) + done;
+    for (uint64_t t = 0; t < tile.length && start + t < chunk_->size(); ++t) {
+      const Range range = tile.ranges[t + 1][i];
+      ranks_.set(start + t, range.lo);
+      if (range.size() == 0) continue;
+      exactFrom_[tile.firstLane + i] = start + t + 1;
+      if (range.size() == tile.ranges[t][i].size()) chunk_->cell(start + t) |= kMovesWholeRange;
     }
   }
 }

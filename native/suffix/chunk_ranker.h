@@ -62,6 +62,8 @@ class ChunkRanker {
   ChunkRanks takeRanks() { return std::move(ranks_); }
 
  private:
+  struct Tile;
+
   struct Gap {
     uint64_t next;
     uint64_t offset;  // of the true rank within the range that the lane had
@@ -69,6 +71,8 @@ class ChunkRanker {
 
   uint64_t laneEnd(uint64_t lane) const { return std::min(chunk_->size(), (lane + 1) << laneShift_); }
   void extend(std::span<Step> steps) const;
+  void searchTile(Tile& tile, uint64_t done) const;
+  void keepTile(const Tile& tile, uint64_t done);
   bool skipToQuery(Gap& gap, Step& step) const;
 
   std::shared_ptr<TextChunk> chunk_;
