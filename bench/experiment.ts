@@ -14,7 +14,7 @@ import { Workspace } from './support/workspace';
 
 type Result = TextStatistics & Tradeoff & { corpus: Corpus };
 
-const HELP = `Usage: npm run experiment -- [OPTIONS]
+const HELP = `Usage: npm run bench:experiment -- [OPTIONS]
 
 Prints the paper's tables as Markdown, and draws its time against space figure. Needs Linux.
 

@@ -1,6 +1,7 @@
 #include "suffix/sorted_chunk.h"
 
 #include <algorithm>
+#include <cstring>
 #include <type_traits>
 
 #include "suffix/lcp.h"
@@ -43,12 +44,15 @@ SortedChunk::SortedChunk(TextChunk& chunk, ChunkRanks ranks, Share share)
     }
   });
 
+  if (!hasOldText) return;
   // The old text has its row already.
-  if (hasOldText) {
-    int32_t* const end = sa_.data() + length;
-    int32_t* const oldText = std::find(sa_.data(), end, static_cast<int32_t>(size_));
-    std::copy(oldText + 1, end, oldText);
-  }
+  int32_t* kept = sa_.data();
+  share.part(0).forward(static_cast<int64_t>(length), [&](int64_t begin, int64_t end) {
+    const size_t count =
+        std::remove(&sa_[begin], sa_.data() + end, static_cast<int32_t>(size_)) - &sa_[begin];
+    std::memmove(kept, &sa_[begin], count * sizeof *kept);
+    kept += count;
+  });
 }
 
 unsigned SortedChunk::assignCodes(const SymbolCounts& counts, CodeTable& codes, uint16_t& oldTextCode) {
