@@ -1,7 +1,7 @@
 import { constants } from 'node:buffer';
 import { types } from 'node:util';
 import { appendToIndex, buildIndex } from './build/build';
-import { checkThreads } from './build/settings';
+import { owningStreams } from './build/corpus';
 import { FmIndexError } from './errors';
 import { AtomicFile } from './format/atomic-file';
 import { COPY_BYTES, IndexFile } from './format/index-file';
@@ -31,7 +31,16 @@ import type {
   SharedSpansOptions,
   Text,
 } from './types';
-import { checkBoolean, checkInteger, checkOptions, checkPath, checkSignal, wrongType } from './validate';
+import {
+  checkBoolean,
+  checkInteger,
+  checkOptions,
+  checkPath,
+  checkSignal,
+  checkThreads,
+  refuseOptions,
+  wrongType,
+} from './validate';
 
 const LOCATE_OPTIONS = ['limit', 'skip'] as const;
 const SEARCH_OPTIONS = [...LOCATE_OPTIONS, 'context'] as const;
@@ -53,12 +62,14 @@ export class FmIndex {
 
   /** Indexes a corpus, off the event loop. The result is the same for any `threads` and `memory`. */
   static async build(corpus: Corpus, options?: BuildOptions): Promise<FmIndex> {
-    return new FmIndex(new OpenFiles([await buildIndex(corpus, options)]));
+    return new FmIndex(new OpenFiles([await owningStreams(corpus, () => buildIndex(corpus, options))]));
   }
 
   /** Adds documents to an index file without sorting its text again, and replaces it atomically. */
   static async append(path: string, corpus: Corpus, options?: AppendOptions): Promise<FmIndex> {
-    return new FmIndex(new OpenFiles([await appendToIndex(path, corpus, options)]));
+    return new FmIndex(
+      new OpenFiles([await owningStreams(corpus, () => appendToIndex(path, corpus, options))]),
+    );
   }
 
   /** Opens one index file, or several as one with document ids running on. Each part is checked when first used. */
@@ -87,12 +98,14 @@ export class FmIndex {
   }
 
   /** How often the pattern occurs. The time depends on its length, not on the count. */
-  count(pattern: Text): number {
+  count(pattern: Text, ...extra: []): number {
+    refuseOptions('count', extra);
     return count(this.#files.collection, pattern);
   }
 
   /** The count of each pattern, in order. Several times faster than `count` in a loop. */
-  countMany(patterns: Patterns): Float64Array {
+  countMany(patterns: Patterns, ...extra: []): Float64Array {
+    refuseOptions('countMany', extra);
     return countMany(this.#files.collection, patterns);
   }
 
@@ -141,7 +154,8 @@ export class FmIndex {
   }
 
   /** The bytes that follow the pattern, commonest first, and equal counts by byte value. */
-  nextBytes(pattern: Text): NextByte[] {
+  nextBytes(pattern: Text, ...extra: []): NextByte[] {
+    refuseOptions('nextBytes', extra);
     const counts = native.nextBytes(this.#files.collection, stablePatternBytes('pattern', pattern));
     return Array.from(counts, (count, byte) => ({ byte, count }))
       .filter((next) => next.count > 0)
@@ -199,7 +213,8 @@ export class FmIndex {
   }
 
   /** Reads every byte, and rejects with `ERR_CORRUPT`, naming the section, if any has changed. */
-  async verify(): Promise<void> {
+  async verify(...extra: []): Promise<void> {
+    refuseOptions('verify', extra);
     await this.#files.use(({ files, collection }) => {
       for (const file of files) file.verifyFront();
       return withControl(undefined, (control) => native.verify(control, collection));

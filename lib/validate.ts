@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { inspect, types } from 'node:util';
 import type { Text } from './types';
 
@@ -28,6 +29,13 @@ export function checkOptions<T extends object>(
     }
   }
   return options;
+}
+
+/** For a method that has none. Other extra arguments pass, such as those that `Array#map` adds. */
+export function refuseOptions(method: string, extra: readonly unknown[]): void {
+  if (extra.length === 0 || typeof extra[0] !== 'object') return;
+  const [key] = Object.keys(extra[0] ?? {});
+  if (key !== undefined) throw new TypeError(`unknown option ${describe(key)}; ${method} has no options`);
 }
 
 export function checkInteger(
@@ -64,6 +72,12 @@ export function checkPath(name: string, value: unknown): string {
 export function checkSignal(value: unknown): AbortSignal | undefined {
   if (value === undefined || value instanceof AbortSignal) return value;
   throw wrongType('signal', 'an AbortSignal', value);
+}
+
+/** More threads than cores would only cost memory. */
+export function checkThreads(threads: number | undefined): number {
+  const cores = availableParallelism();
+  return threads === undefined ? cores : Math.min(cores, checkInteger('threads', threads, 1));
 }
 
 export function checkCallback<T>(name: string, value: T | undefined): T | undefined {

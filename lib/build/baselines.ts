@@ -8,11 +8,11 @@ import {
   LONGEST_TREE_CODE,
   Section,
 } from '../format/layout';
-import { inOrder } from '../jobs';
 import { native, type Segments, type SortedChunk } from '../native';
 import { Pacer } from '../pacer';
 import { shapeBlocks } from './block-sizing';
 import { huffmanLengths } from './huffman';
+import { inOrder } from './scheduling';
 import { usesRrr } from './settings';
 import { evenSlices, type PassContext, writeSuperblocks } from './superblocks';
 

@@ -1,5 +1,5 @@
 // The many forms that a corpus and a document may take, reduced to one.
-import { Stream } from 'node:stream';
+import { Readable, Stream } from 'node:stream';
 import { encodeLabel } from '../format/labels';
 import { LIMITS } from '../limits';
 import type { Corpus, JsonValue, Text } from '../types';
@@ -41,18 +41,27 @@ function deferError(value: unknown): void {
   if (value instanceof Stream && !value.listeners('error').includes(ignore)) value.on('error', ignore);
 }
 
-/** Covers the streams that exist before their turn. A getter is not called, since it may open one. */
-function deferErrors(corpus: unknown): void {
-  deferError(corpus);
-  if (!Array.isArray(corpus)) return;
-  for (const document of corpus.slice(0, MOST_WAITING_STREAMS)) {
-    if (isObject(document)) deferError(Object.getOwnPropertyDescriptor(document, 'text')?.value);
+/** The Node streams that exist before their turn. A getter is not called, since it may open one. */
+function waitingStreams(corpus: unknown): Readable[] {
+  const documents = Array.isArray(corpus) ? corpus.slice(0, MOST_WAITING_STREAMS).filter(isObject) : [];
+  const texts = documents.map((document) => Object.getOwnPropertyDescriptor(document, 'text')?.value);
+  return [corpus, ...texts].filter((value) => value instanceof Readable);
+}
+
+/** Runs a build that owns the corpus's streams: if it fails, none is left open. */
+export async function owningStreams<T>(corpus: unknown, build: () => Promise<T>): Promise<T> {
+  const streams = waitingStreams(corpus);
+  for (const stream of streams) deferError(stream);
+  try {
+    return await build();
+  } catch (error) {
+    for (const stream of streams) stream.destroy();
+    throw error;
   }
 }
 
 export function documentsOf(corpus: Corpus): Documents {
   if (isText(corpus)) return [corpus];
-  deferErrors(corpus);
   if (isByteStream(corpus)) return [{ text: corpus }];
   if (isAsyncIterable(corpus)) return corpus;
   if (isObject(corpus) && Symbol.iterator in corpus && !ArrayBuffer.isView(corpus)) return corpus;
@@ -108,7 +117,11 @@ function checkLabel(name: string | undefined, metadata: JsonValue | undefined, n
 export function checkDocument(document: unknown, number: number): CheckedDocument {
   if (isText(document)) return { text: document, label: '' };
   if (!isObject(document) || !('text' in document)) {
-    throw wrongType(`document ${number}`, 'a string, a Uint8Array or an object with a text', document);
+    throw wrongType(
+      `document ${number}`,
+      'a string, a Uint8Array or an object with a text, which may be a stream',
+      document,
+    );
   }
   const { text, name, metadata } = document as { text: unknown; name?: unknown; metadata?: JsonValue };
   deferError(text);

@@ -1,4 +1,3 @@
-import { availableParallelism } from 'node:os';
 import { parseByteSize } from '../byte-size';
 import { FmIndexError } from '../errors';
 import type { IndexFile } from '../format/index-file';
@@ -19,6 +18,7 @@ import {
   checkOptions,
   checkPath,
   checkSignal,
+  checkThreads,
 } from '../validate';
 
 const DEFAULT_SAMPLE_RATE = 32;
@@ -52,12 +52,6 @@ export function hasFixedBlocks(variant: Variant): boolean {
 
 export function usesRrr(variant: Variant): boolean {
   return variant === 'fixed-block-rrr' || variant === 'ssa-rrr';
-}
-
-/** More threads than cores would only cost memory. */
-export function checkThreads(threads: number | undefined): number {
-  const cores = availableParallelism();
-  return threads === undefined ? cores : Math.min(cores, checkInteger('threads', threads, 1));
 }
 
 function resourcesOf(options: AppendOptions): Resources {

@@ -2,10 +2,10 @@
 // size and the shapes (here), pack (C++), write. A few are in flight for each thread, and no more.
 import type { IndexWriter } from '../format/index-writer';
 import { BLOCKS_PER_SUPERBLOCK, Section } from '../format/layout';
-import { inOrder, Limiter } from '../jobs';
 import { native, type Pass, type Rows, type SuperblockPlan, SYMBOLS } from '../native';
 import { chooseBlocks, shapeBlocks } from './block-sizing';
 import type { Supervisor } from './progress';
+import { inOrder, Limiter } from './scheduling';
 import { type Shape, usesRrr } from './settings';
 
 /** One pass over the rows of a BWT, and where its results go. */

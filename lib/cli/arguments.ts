@@ -1,10 +1,17 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { FmIndex } from '../fm-index';
 import { indexFiles } from './index-files';
+import { warn } from './output';
 
 export function wholeNumber(value: string): number {
   if (/^\d+$/.test(value) && Number.isSafeInteger(Number(value))) return Number(value);
   throw new InvalidArgumentError('It must be a whole number.');
+}
+
+/** Node has already replaced the bytes of an argument that are not UTF-8, so such a pattern would miss in silence. */
+export function warnOfLostBytes(patterns: readonly string[]): void {
+  if (!patterns.some((pattern) => pattern.includes('\ufffd'))) return;
+  warn('a pattern holds U+FFFD, which stands for bytes that are not UTF-8; count those with --patterns FILE');
 }
 
 export const jsonOption = () => new Option('--json', 'print each result as one line of JSON');

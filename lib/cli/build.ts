@@ -1,5 +1,7 @@
+import { stat } from 'node:fs/promises';
 import { type Command, Option } from 'commander';
 import { formatByteSize } from '../byte-size';
+import { FmIndexError } from '../errors';
 import { FmIndex } from '../fm-index';
 import { VARIANTS } from '../format/layout';
 import { FORMATS } from '../input/formats';
@@ -63,6 +65,21 @@ async function writeIndex(
   tell(`${path}: ${text} in ${size}; took ${formatDuration(process.uptime())}`);
 }
 
+/** `build -o *.txt`, with the output's name forgotten, must not destroy the first text. */
+async function refuseToOverwriteText(path: string): Promise<void> {
+  const existing = await stat(path).catch(() => undefined);
+  if (!existing?.isFile() || existing.size === 0 || /\.fmi$/i.test(path)) return;
+  try {
+    (await FmIndex.open(path)).close();
+  } catch (error) {
+    if (!(error instanceof FmIndexError) || error.code !== 'ERR_NOT_AN_INDEX') return;
+    throw new FmIndexError(
+      'ERR_INPUT',
+      `${path} exists and is not an index; remove it, or choose another output`,
+    );
+  }
+}
+
 function withInputs(command: Command): Command {
   return command
     .argument('<input...>', 'files, folders, or - for standard input')
@@ -88,8 +105,10 @@ export function registerBuild(program: Command): void {
     .addOption(new Option('--variant <variant>', 'kind of index (default: fixed-block)').choices(VARIANTS))
     .option('--sample-rate <n>', 'sample one text position in n (default: 32)', wholeNumber)
     .option('--block-size <n>', 'a power of two from 64 to 32768 (default: from the data)', wholeNumber)
-    .action((inputs: string[], flags: BuildFlags) => {
+    .action(async (inputs: string[], flags: BuildFlags) => {
       const { output: path, variant, blockSize, countOnly, sampleRate } = flags;
+      if (path === '-') command.error('an index cannot be written to standard output; give -o a file name');
+      await refuseToOverwriteText(path);
       return writeIndex(path, inputs, flags, (corpus, options) =>
         FmIndex.build(corpus, { ...options, path, variant, blockSize, countOnly, sampleRate }),
       );

@@ -2,7 +2,14 @@ import { Readable } from 'node:stream';
 import type { Command } from 'commander';
 import type { FmIndex } from '../fm-index';
 import type { PackedPatterns } from '../types';
-import { encodingOption, jsonOption, readingCommand, threadsOption, withIndex } from './arguments';
+import {
+  encodingOption,
+  jsonOption,
+  readingCommand,
+  threadsOption,
+  warnOfLostBytes,
+  withIndex,
+} from './arguments';
 import { escapeLine, print, printLines, toJson, warn } from './output';
 
 interface CountFlags {
@@ -86,6 +93,7 @@ export function registerCount(program: Command): void {
         command.error('--encoding applies only to --patterns');
       return withIndex(path, async (index) => {
         if (flags.patterns !== undefined) return countFile(index, flags.patterns, flags);
+        warnOfLostBytes(patterns);
         const counts = await index.countManyAsync(patterns, { threads: flags.threads });
         await printLines(counts.keys(), (i) => resultLine(patterns[i], counts[i], flags.json));
       });

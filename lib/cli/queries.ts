@@ -3,7 +3,14 @@ import { type Command, Option } from 'commander';
 import type { FmIndex } from '../fm-index';
 import type { SearchHit, SearchOptions, SharedSpan } from '../types';
 import { checkInteger } from '../validate';
-import { encodingOption, jsonOption, readingCommand, wholeNumber, withIndex } from './arguments';
+import {
+  encodingOption,
+  jsonOption,
+  readingCommand,
+  warnOfLostBytes,
+  wholeNumber,
+  withIndex,
+} from './arguments';
 import { counted, escapeLine, escapeText, highlight, print, printLines, tell, toJson, warn } from './output';
 
 const PIECE_BYTES = 2 ** 20;
@@ -23,6 +30,7 @@ export function registerSearch(program: Command): void {
     .addOption(jsonOption())
     .action((path: string, pattern: string, { json, ...options }: SearchOptions & { json?: boolean }) =>
       withIndex(path, async (index) => {
+        warnOfLostBytes([pattern]);
         const hits = await index.searchAsync(pattern, options);
         await printLines(hits, json ? (hit) => toJson({ ...hit, name: hit.name ?? null }) : hitLine);
         const total = index.count(pattern);

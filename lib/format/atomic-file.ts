@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { rmSync, type Stats } from 'node:fs';
 import { constants, type FileHandle, lstat, open, realpath, rename, rm, stat } from 'node:fs/promises';
-import { dirname, resolve } from 'node:path';
+import { dirname, resolve, sep } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { registerOutput, TEMPORARY_SUFFIX } from '../active-outputs';
 import { FmIndexError } from '../errors';
@@ -74,8 +74,9 @@ async function tryToClaim(path: string, mode: number): Promise<FileHandle | 'bus
 }
 
 function refuseSpecialFile(path: string, existing: Stats | undefined): void {
-  if (!existing || existing.isFile()) return;
-  const kind = existing.isDirectory() ? 'a folder' : 'not a regular file';
+  const namesFolder = path.endsWith('/') || path.endsWith(sep);
+  if (!namesFolder && (!existing || existing.isFile())) return;
+  const kind = namesFolder || existing?.isDirectory() ? 'a folder' : 'not a regular file';
   throw new FmIndexError('ERR_INPUT', `cannot write an index to ${path}: it is ${kind}`);
 }
 

@@ -2,6 +2,7 @@
 // are deflated together, and the label index lists the first document of each such group.
 import { promisify } from 'node:util';
 import { deflateRaw, inflateRawSync } from 'node:zlib';
+import { lastAtOrBefore } from '../bisect';
 import { LIMITS } from '../limits';
 import type { JsonValue } from '../types';
 import type { IndexFile } from './index-file';
@@ -120,15 +121,4 @@ export class LabelReader {
       throw damaged(this.#file.name, `the labels section, chunk ${group}, is inconsistent`, cause);
     }
   }
-}
-
-/** The last place in ascending numbers that holds `value` or less, or -1. */
-export function lastAtOrBefore(numbers: readonly number[], value: number): number {
-  let found = -1;
-  for (let after = numbers.length; after - found > 1; ) {
-    const middle = Math.floor((found + after) / 2);
-    if (numbers[middle] <= value) found = middle;
-    else after = middle;
-  }
-  return found;
 }

@@ -10,3 +10,11 @@ export function formatOf(name: string): Format {
   if (/\.(fastq|fq)$/i.test(plain)) return 'fastq';
   return 'text';
 }
+
+const SNIFFED_BYTES = 2 ** 20;
+
+/** Whether a text starts with a line that is a JSON object, and then another. Dumps are often named `.json.gz`. */
+export function looksLikeJsonl(head: Uint8Array): boolean {
+  if (head[0] !== 0x7b) return false;
+  return /^\{ ?"[^\n]*\}\r?\n\{ ?"/.test(Buffer.from(head.subarray(0, SNIFFED_BYTES)).toString('latin1'));
+}

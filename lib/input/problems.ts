@@ -27,6 +27,8 @@ const WARNINGS = {
   specialFile: 'passed over, as it is neither a file nor a folder',
   spacesOnly:
     'a line of nothing but spaces or tabs was counted as a pattern; empty it if it is meant to be blank',
+  looksLikeJsonl:
+    'looks like JSONL, but was indexed as one text, escapes and all; set the format option (--format) to jsonl, or to text',
   unusedField:
     'not read as JSONL, so the field option (--field) had no effect; set the format option (--format) to jsonl',
 };

@@ -4,7 +4,7 @@ import { checkCallback, checkChoice, checkOptions, checkPath, wrongType } from '
 import { checkEncoding, type Decoding, textChunks } from './decode';
 import { parseFasta } from './fasta';
 import { FastqParser } from './fastq';
-import { FORMATS, type Format, formatOf } from './formats';
+import { FORMATS, type Format, formatOf, looksLikeJsonl } from './formats';
 import { jsonlParser } from './jsonl';
 import { Warnings } from './problems';
 import { type Batches, parseLines, plainLineParser } from './records';
@@ -63,7 +63,10 @@ function readSource(source: Source, format: Format, settings: Settings): Batches
     case 'bytes':
       return readWhole(source, () => rawChunks(source));
     case 'text':
-      return readWhole(source, openText);
+      return readWhole(source, openText, (head) => {
+        if (settings.format === undefined && looksLikeJsonl(head))
+          settings.warnings.note('looksLikeJsonl', name);
+      });
     case 'lines':
       return parseLines(openText(), name, plainLineParser(name));
     case 'jsonl':

@@ -2,13 +2,18 @@ import { ChunkReader, type Chunks } from './chunk-reader';
 import { type Batches, PassingText } from './records';
 import { SMALL_BYTES, type Source } from './source';
 
-/** A source as one document: bytes if it is small, else a stream. `open` starts reading it afresh. */
-export async function* readWhole(source: Source, open: () => Chunks): Batches {
+/** A source as one document: bytes if it is small, else a stream. `open` starts reading it afresh, and `inspect` sees its start. */
+export async function* readWhole(
+  source: Source,
+  open: () => Chunks,
+  inspect?: (head: Uint8Array) => void,
+): Batches {
   const { name } = source;
   const reader = new ChunkReader(open());
   let streamed: PassingText | undefined;
   try {
     const head = await reader.peek(SMALL_BYTES + 1);
+    inspect?.(head);
     if (head.length <= SMALL_BYTES) {
       yield [{ text: head, name }];
     } else if (source.size === undefined) {

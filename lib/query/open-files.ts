@@ -1,6 +1,7 @@
+import { lastAtOrBefore } from '../bisect';
 import { FmIndexError } from '../errors';
 import type { IndexFile } from '../format/index-file';
-import { type Label, LabelReader, lastAtOrBefore } from '../format/labels';
+import { type Label, LabelReader } from '../format/labels';
 import { FORMAT_VERSION, HEADER_BYTES, VARIANTS } from '../format/layout';
 import { type Collection, native } from '../native';
 import type { IndexStats } from '../types';
@@ -75,7 +76,7 @@ export class OpenFiles {
     const name = this.files.find(({ header }) => header.sampleRate === 0)?.name;
     throw new FmIndexError(
       'ERR_COUNT_ONLY',
-      `${query} needs samples, but ${name} is count-only; build it again without that option`,
+      `${query} needs samples, but ${name} is count-only; build it again without countOnly (--count-only)`,
     );
   }
 

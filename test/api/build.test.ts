@@ -1,6 +1,6 @@
 import { createReadStream, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Readable } from 'node:stream';
+import { PassThrough, Readable } from 'node:stream';
 import { describe, expect, test } from 'vitest';
 import { FmIndex } from '../../lib';
 import { scratchFolder } from '../support/scratch';
@@ -116,6 +116,14 @@ test('an index survives save, open, preload, toBytes and fromBytes', async () =>
     expect(copy.stats).toEqual(built.stats);
     copy.close();
   }
+});
+
+test('a build that fails leaves none of its streams open', async () => {
+  const [early, stalled, waiting] = [new PassThrough(), new PassThrough(), new PassThrough()];
+  await expect(FmIndex.build(early, { memory: '1M' })).rejects.toMatchObject({ code: 'ERR_MEMORY' });
+  const aborted = FmIndex.build([{ text: stalled }, { text: waiting }], { signal: AbortSignal.timeout(20) });
+  await expect(aborted).rejects.toMatchObject({ name: 'TimeoutError' });
+  expect([early, stalled, waiting].map((stream) => stream.destroyed)).toEqual([true, true, true]);
 });
 
 describe('progress', () => {

@@ -53,6 +53,8 @@ test.each([
   [() => FmIndex.fromBytes('a'), TypeError, /^bytes must be a Uint8Array/],
   [() => new FmIndex(), TypeError, /FmIndex\.build/],
   [() => index.count(/a/), TypeError, /^pattern must be .*RegExp/],
+  [() => index.count('a', { ignoreCase: true }), TypeError, /^unknown option 'ignoreCase'; count has no/],
+  [() => index.countMany(['a'], { threads: 2 }), TypeError, /^unknown option 'threads'/],
   [() => index.countMany('abc'), TypeError, /^patterns must be an array/],
   [() => index.countMany(['a', 1]), TypeError, /^patterns\[1\] must be/],
   [() => index.countManyAsync(['a', undefined]), TypeError, /^patterns\[1\] must be/],

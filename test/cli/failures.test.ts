@@ -22,6 +22,9 @@ test.each([
   ['build a -o x --count-only --sample-rate 4', 2, 'cannot be used with'],
   ['build a -o x --memory 1M', 1, 'memory'],
   ['build a -o folder', 1, 'folder'],
+  ['build a -o new/', 1, 'folder'],
+  ['build a -o -', 2, 'standard output'],
+  ['build folder -o a', 1, 'a exists and is not an index'],
   ['append folder a', 1, 'folder'],
   ['count missing a', 1, 'missing: no such file'],
   ['count a a', 1, 'not a'],
@@ -29,6 +32,26 @@ test.each([
   ['info new\nline\x1b', 1, 'new\\nline\\x1b'],
 ])('%j exits with %i and one line', (command, status, message) => {
   expectOneLine(workspace({ a: 'text', 'folder/b': '' }).run(command), status, message);
+});
+
+test('an addon that cannot load', () => {
+  const result = workspace().onTerminal('info x', { BLOCKFM_KERNEL: 'abacus' });
+  expectOneLine(result, 1, 'BLOCKFM_KERNEL is "abacus"');
+});
+
+test('input that would miss in silence gets a warning', () => {
+  const records = '{"text":"caf\\u00e9"}\n{"text":"b"}\n';
+  const cli = workspace({ 'dump.json': records, 'one.json': '{"a":1}\n' });
+  expect(cli.run('build dump.json -o x').stderr).toContain('dump.json: looks like JSONL');
+  expect(cli.run('build - -o x', records).stderr).toContain('stdin: looks like JSONL');
+  for (const input of ['one.json', 'dump.json --format text']) {
+    expect(cli.run(`build ${input} -o x`)).toMatchObject({
+      status: 0,
+      stderr: expect.not.stringContaining('JSONL'),
+    });
+  }
+  for (const query of ['count', 'search'])
+    expect(cli.run(`${query} x caf\ufffd`).stderr).toContain('not UTF-8');
 });
 
 test('a query that an index cannot answer', () => {
