@@ -42,8 +42,11 @@ function readFirstDocuments(file: IndexFile): number[] {
   const groups = file.header.chunks[Section.labels];
   if (groups === 0) return [];
   const bytes = file.chunk(Section.labelIndex, 0);
-  if (bytes.length < 8 * groups) throw damaged(file.name, 'the label index section is inconsistent');
-  return Array.from({ length: groups }, (_, group) => readUint64(bytes, 8 * group));
+  const listed = Math.min(groups, bytes.length / 8);
+  const firsts = Array.from({ length: listed }, (_, group) => readUint64(bytes, 8 * group));
+  const ascends = firsts.every((first, group) => first < (firsts[group + 1] ?? file.header.documents));
+  if (listed < groups || !ascends) throw damaged(file.name, 'the label index section is inconsistent');
+  return firsts;
 }
 
 export class LabelWriter {

@@ -123,6 +123,17 @@ test('append onto generated changes', { timeout: TIMEOUT_MS }, async () => {
   expect(outcomes.size).toBe(2);
 });
 
+test('a label index that names a document past the last is refused', async () => {
+  const path = join(scratchFolder(), 'a.fmi');
+  const file = await bytesOf(CORPUS);
+  const parts = partsOf(file);
+  const { start } = parts.find(({ name }) => name === 'label index');
+  writeFileSync(path, seal(file.fill(255, start, start + 8), parts));
+  using index = await FmIndex.open(path);
+  expect(() => index.document(0)).toThrow(expect.objectContaining({ code: 'ERR_CORRUPT' }));
+  await expect(FmIndex.append(path, 'more')).rejects.toMatchObject({ code: 'ERR_CORRUPT' });
+});
+
 /** An index whose one group of labels inflates to `content`. */
 async function labelForger(room) {
   const original = await bytesOf([{ text: 'a', name: randomBytes(room, 256).toString('base64') }, 'b', 'c']);
