@@ -75,11 +75,13 @@ export async function writeSuperblocks(
         const reading = limiter.run(() =>
           native.readRows(control, pass, begin, end, unitStarts, recipe.withSamples),
         );
-        const inputs = Promise.all([seen, reading]);
-        seen = inputs.then(([before, read]) => addCounts(before, read));
+        const seenBefore = seen;
+        seen = Promise.all([seenBefore, reading]).then(([before, read]) => addCounts(before, read));
         // This task reports the failure.
         seen.catch(() => {});
-        const [before, { source, counts, samples }] = await inputs;
+        // Its own job first: a failure to the left must not end the task while that still runs.
+        const { source, counts, samples } = await reading;
+        const before = await seenBefore;
         const plan = { ...recipe.plan(counts), rrr: usesRrr(shape.variant), before };
         return {
           packed: await limiter.run(() => native.packRows(control, pass, source, plan)),
