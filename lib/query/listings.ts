@@ -19,7 +19,7 @@ import type { OpenFiles } from './open-files';
 import { patternBytes, stablePatternBytes } from './patterns';
 import { LOOK_AHEAD, snippetReader } from './snippets';
 
-const DEFAULT_CONTEXT = 40;
+export const DEFAULT_CONTEXT = 40;
 const DEFAULT_MIN_LENGTH = 20;
 /** A step of one search by itself takes about as long as this many in a batch. */
 const LONE_STEP = 16;

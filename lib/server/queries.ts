@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { HonoRequest } from 'hono';
 import type { FmIndex } from '../fm-index';
+import { DEFAULT_CONTEXT } from '../query/listings';
 import { decodeBase64 } from './base64';
 import { readBody } from './body';
 import { decodePatterns, encodeCounts } from './count-codec';
@@ -19,7 +20,6 @@ import { badRequest, HttpError, json, overLimit, respond } from './responses';
 import type { Reserve } from './work-queue';
 
 const DEFAULT_PAGE_HITS = 20;
-const DEFAULT_CONTEXT = 40;
 
 /** `extract` runs on the event loop, so other requests get a turn after this much of a document. */
 const EXTRACT_SLICE_BYTES = 2 ** 15;
