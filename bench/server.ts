@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { parseArgs } from 'node:util';
 import type { FmIndex } from '../lib/index';
-import { checkInteger } from '../lib/validate';
+import { checkInteger } from '../lib/support/validate';
 import { BATCH_PATTERNS, type Batch, drawBatches } from './server/batches';
 import { concurrently, ServerProcess } from './server/client';
 import { SOAK_CONNECTIONS, soak } from './server/soak';

@@ -1,17 +1,27 @@
 import { constants } from 'node:buffer';
 import { types } from 'node:util';
+import { allocating, native } from './addon/binding';
+import { withControl } from './addon/jobs';
 import { appendToIndex, buildIndex } from './build/build';
 import { owningStreams } from './build/corpus';
 import { FmIndexError } from './errors';
 import { AtomicFile } from './format/atomic-file';
 import { COPY_BYTES, IndexFile } from './format/index-file';
-import { withControl } from './jobs';
-import { LIMITS } from './limits';
-import { allocating, native } from './native';
 import { count, countMany, countManyAsync } from './query/count';
 import { listLater, listNow, locateListing, searchListing, spanListing } from './query/listings';
 import { OpenFiles } from './query/open-files';
 import { stablePatternBytes } from './query/patterns';
+import { LIMITS } from './support/limits';
+import {
+  checkBoolean,
+  checkInteger,
+  checkOptions,
+  checkPath,
+  checkSignal,
+  checkThreads,
+  refuseOptions,
+  wrongType,
+} from './support/validate';
 import type {
   Abortable,
   AppendOptions,
@@ -31,16 +41,6 @@ import type {
   SharedSpansOptions,
   Text,
 } from './types';
-import {
-  checkBoolean,
-  checkInteger,
-  checkOptions,
-  checkPath,
-  checkSignal,
-  checkThreads,
-  refuseOptions,
-  wrongType,
-} from './validate';
 
 const LOCATE_OPTIONS = ['limit', 'skip'] as const;
 const SEARCH_OPTIONS = [...LOCATE_OPTIONS, 'context'] as const;

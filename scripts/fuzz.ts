@@ -2,7 +2,7 @@
 //   npm run fuzz -- [reader] [sort] [--seconds N]
 // To repeat a failure, pass the file that it wrote to the fuzzer beside it.
 import { parseArgs } from 'node:util';
-import { checkChoice, checkInteger } from '../lib/validate';
+import { checkChoice, checkInteger } from '../lib/support/validate';
 import { fuzz, inWorkshop, make, TARGETS, type Target } from '../test/native/workshop';
 
 function readArguments(): { targets: Target[]; seconds: number } {

@@ -3,7 +3,7 @@
 import { execFileSync } from 'node:child_process';
 import { machine } from 'node:os';
 import { join } from 'node:path';
-import { finishAll } from '../lib/jobs';
+import { finishAll } from '../lib/addon/jobs';
 import { fuzz, inWorkshop, make, ROOT, run, TARGETS } from '../test/native/workshop';
 
 const FUZZ_SECONDS = 10;

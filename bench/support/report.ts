@@ -1,6 +1,6 @@
 import { cpus, machine, release, totalmem, type } from 'node:os';
-import { formatByteSize } from '../../lib/byte-size';
 import type { FmIndex } from '../../lib/index';
+import { formatByteSize } from '../../lib/support/byte-size';
 import { geometricMean } from './measure';
 
 /** Three significant digits, but never fewer than the whole part has. */

@@ -1,4 +1,6 @@
 // The paper's three baselines. They need the whole BWT at once, so they are built directly or not at all.
+
+import { native, type Segments, type SortedChunk } from '../addon/binding';
 import {
   BLOCK_HEADER_BITS,
   BLOCK_HEADER_BITS_PER_SYMBOL,
@@ -8,8 +10,7 @@ import {
   LONGEST_TREE_CODE,
   Section,
 } from '../format/layout';
-import { native, type Segments, type SortedChunk } from '../native';
-import { Pacer } from '../pacer';
+import { Pacer } from '../support/pacer';
 import { shapeBlocks } from './block-sizing';
 import { huffmanLengths } from './huffman';
 import { inOrder } from './scheduling';

@@ -1,10 +1,10 @@
+import { SYMBOLS } from '../addon/binding';
 import {
   BLOCK_HEADER_BITS,
   BLOCK_HEADER_BITS_PER_SYMBOL,
   LARGEST_BLOCK_SHIFT,
   LONGEST_BLOCK_CODE,
 } from '../format/layout';
-import { SYMBOLS } from '../native';
 import { huffmanCost, huffmanLengths } from './huffman';
 
 /**

@@ -1,6 +1,6 @@
 import { freemem, totalmem } from 'node:os';
-import { formatByteSize } from '../byte-size';
 import { FmIndexError } from '../errors';
+import { formatByteSize } from '../support/byte-size';
 import { hasFixedBlocks, type Resources, type Shape } from './settings';
 
 const MIB = 2 ** 20;

@@ -1,11 +1,12 @@
 // A build flows one way: documents, then chunks of text, then sorted rows, then the file.
+
+import { recodeAllocationFailure } from '../addon/binding';
 import { AtomicFile } from '../format/atomic-file';
 import { IndexFile } from '../format/index-file';
 import { IndexWriter } from '../format/index-writer';
 import { MemorySink } from '../format/sinks';
-import { recodeAllocationFailure } from '../native';
+import { checkPath } from '../support/validate';
 import type { AppendOptions, BuildOptions, Corpus } from '../types';
-import { checkPath } from '../validate';
 import { MemoryBudget } from './budget';
 import { type Documents, documentsOf, knownSize } from './corpus';
 import { DocumentFeeder } from './document-feeder';

@@ -1,9 +1,9 @@
 // The many forms that a corpus and a document may take, reduced to one.
 import { Readable, Stream } from 'node:stream';
 import { encodeLabel } from '../format/labels';
-import { LIMITS } from '../limits';
+import { LIMITS } from '../support/limits';
+import { describe, isText, wrongType } from '../support/validate';
 import type { Corpus, JsonValue, Text } from '../types';
-import { describe, isText, wrongType } from '../validate';
 
 /** Looking through more of an array would hold up the event loop. */
 const MOST_WAITING_STREAMS = 2 ** 16;

@@ -3,10 +3,10 @@ import type { IndexFile } from '../format/index-file';
 import type { IndexWriter } from '../format/index-writer';
 import { LabelWriter } from '../format/labels';
 import { StartsWriter } from '../format/starts';
-import { LIMITS } from '../limits';
-import { Pacer } from '../pacer';
+import { LIMITS } from '../support/limits';
+import { Pacer } from '../support/pacer';
+import { checkText, isText } from '../support/validate';
 import type { Text } from '../types';
-import { checkText, isText } from '../validate';
 import {
   type CheckedDocument,
   checkDocument,

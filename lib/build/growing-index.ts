@@ -1,10 +1,10 @@
+import { native, type Ranker, type SortedChunk, SYMBOLS, type TextChunk } from '../addon/binding';
+import { discard, finishAll } from '../addon/jobs';
 import type { IndexFile } from '../format/index-file';
 import { IndexWriter } from '../format/index-writer';
 import { damaged, Section, VARIANTS } from '../format/layout';
 import { MemorySink, type Sink } from '../format/sinks';
-import { discard, finishAll } from '../jobs';
-import { native, type Ranker, type SortedChunk, SYMBOLS, type TextChunk } from '../native';
-import { Pacer } from '../pacer';
+import { Pacer } from '../support/pacer';
 import { writeContextBlocks, writeWholeTree } from './baselines';
 import type { MemoryBudget, OldIndex } from './budget';
 import type { Supervisor } from './progress';

@@ -1,4 +1,4 @@
-import { SYMBOLS } from '../native';
+import { SYMBOLS } from '../addon/binding';
 
 // A symbol and its count as one number, so that a plain numeric sort orders them, ties included.
 const SYMBOL_SPAN = 512;

@@ -1,5 +1,5 @@
-import { withControl } from '../jobs';
-import { type Control, native } from '../native';
+import { type Control, native } from '../addon/binding';
+import { withControl } from '../addon/jobs';
 import type { Progress } from '../types';
 import type { Resources } from './settings';
 

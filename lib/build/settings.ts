@@ -1,4 +1,3 @@
-import { parseByteSize } from '../byte-size';
 import { FmIndexError } from '../errors';
 import type { IndexFile } from '../format/index-file';
 import {
@@ -9,7 +8,7 @@ import {
   SMALLEST_BLOCK_SHIFT,
   VARIANTS,
 } from '../format/layout';
-import type { AppendOptions, BuildOptions, Progress, Variant } from '../types';
+import { parseByteSize } from '../support/byte-size';
 import {
   checkBoolean,
   checkCallback,
@@ -19,7 +18,8 @@ import {
   checkPath,
   checkSignal,
   checkThreads,
-} from '../validate';
+} from '../support/validate';
+import type { AppendOptions, BuildOptions, Progress, Variant } from '../types';
 
 const DEFAULT_SAMPLE_RATE = 32;
 /** Room for blocks from 4 KiB up. RRR does better with larger ones. */

@@ -1,8 +1,9 @@
 // The left-to-right pass from the BWT to the file. For each superblock: count (C++), choose the block
 // size and the shapes (here), pack (C++), write. A few are in flight for each thread, and no more.
+
+import { native, type Pass, type Rows, type SuperblockPlan, SYMBOLS } from '../addon/binding';
 import type { IndexWriter } from '../format/index-writer';
 import { BLOCKS_PER_SUPERBLOCK, Section } from '../format/layout';
-import { native, type Pass, type Rows, type SuperblockPlan, SYMBOLS } from '../native';
 import { chooseBlocks, shapeBlocks } from './block-sizing';
 import type { Supervisor } from './progress';
 import { inOrder, Limiter } from './scheduling';

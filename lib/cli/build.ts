@@ -1,11 +1,11 @@
 import { stat } from 'node:fs/promises';
 import { type Command, Option } from 'commander';
-import { formatByteSize } from '../byte-size';
 import { FmIndexError } from '../errors';
 import { FmIndex } from '../fm-index';
 import { VARIANTS } from '../format/layout';
 import { FORMATS } from '../input/formats';
 import type { ReadDocumentsOptions } from '../input/read-documents';
+import { formatByteSize } from '../support/byte-size';
 import type { AppendOptions, BuildOptions, Corpus } from '../types';
 import { encodingOption, jsonOption, threadsOption, wholeNumber } from './arguments';
 import { Interrupted } from './failure';

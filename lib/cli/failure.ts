@@ -1,7 +1,7 @@
 import { constants } from 'node:os';
 import { getSystemErrorMap } from 'node:util';
 import { CommanderError } from 'commander';
-import { TEMPORARY_SUFFIX } from '../active-outputs';
+import { TEMPORARY_SUFFIX } from '../support/active-outputs';
 import { escapeLine } from './output';
 
 const FAILURE = 1;

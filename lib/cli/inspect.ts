@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { formatByteSize } from '../byte-size';
+import { formatByteSize } from '../support/byte-size';
 import type { IndexSizes, IndexStats } from '../types';
 import { jsonOption, readingCommand, withIndex } from './arguments';
 import { counted, escapeLine, print, printLines, toJson } from './output';

@@ -1,4 +1,4 @@
-import { formatByteSize } from '../byte-size';
+import { formatByteSize } from '../support/byte-size';
 import type { Progress } from '../types';
 
 const BAR_CELLS = 24;

@@ -1,8 +1,8 @@
 import { StringDecoder } from 'node:string_decoder';
 import { type Command, Option } from 'commander';
 import type { FmIndex } from '../fm-index';
+import { checkInteger } from '../support/validate';
 import type { SearchHit, SearchOptions, SharedSpan } from '../types';
-import { checkInteger } from '../validate';
 import {
   encodingOption,
   jsonOption,

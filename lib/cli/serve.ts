@@ -1,12 +1,12 @@
 import { statSync } from 'node:fs';
 import { parse, resolve } from 'node:path';
 import type { Command } from 'commander';
-import { formatByteSize } from '../byte-size';
 import { FmIndex } from '../fm-index';
 import { checkHostName, checkToken } from '../server/guards';
 import { checkLimit, DEFAULT_LIMITS, type Limits } from '../server/limits';
 import type { Service } from '../server/service';
-import { checkInteger, describe } from '../validate';
+import { formatByteSize } from '../support/byte-size';
+import { checkInteger, describe } from '../support/validate';
 import { threadsOption, wholeNumber } from './arguments';
 import { indexFiles } from './index-files';
 import { counted, tell } from './output';

@@ -3,9 +3,9 @@ import { rmSync, type Stats } from 'node:fs';
 import { constants, type FileHandle, lstat, open, realpath, rename, rm, stat } from 'node:fs/promises';
 import { dirname, resolve, sep } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { registerOutput, TEMPORARY_SUFFIX } from '../active-outputs';
+import { native } from '../addon/binding';
 import { FmIndexError } from '../errors';
-import { native } from '../native';
+import { registerOutput, TEMPORARY_SUFFIX } from '../support/active-outputs';
 import { FileSink, type Sink } from './sinks';
 
 const LOCK_RETRY_MS = 25;

@@ -1,7 +1,7 @@
 import { constants, type FileHandle, open } from 'node:fs/promises';
+import { allocating, KERNEL, native, type RowIndex, type Storage } from '../addon/binding';
+import { discard } from '../addon/jobs';
 import { FmIndexError } from '../errors';
-import { discard } from '../jobs';
-import { allocating, KERNEL, native, type RowIndex, type Storage } from '../native';
 import { damaged, decodeDirectory, decodeHeader, HEADER_BYTES, type Header, type Section } from './layout';
 
 /** Bytes moved in one step: few enough for a short turn of the event loop. */

@@ -1,4 +1,4 @@
-import { type BitSizes, native } from '../native';
+import { type BitSizes, native } from '../addon/binding';
 import { IndexFile } from './index-file';
 import {
   CHUNK_ALIGNMENT,

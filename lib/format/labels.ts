@@ -2,8 +2,8 @@
 // are deflated together, and the label index lists the first document of each such group.
 import { promisify } from 'node:util';
 import { deflateRaw, inflateRawSync } from 'node:zlib';
-import { lastAtOrBefore } from '../bisect';
-import { LIMITS } from '../limits';
+import { lastAtOrBefore } from '../support/bisect';
+import { LIMITS } from '../support/limits';
 import type { JsonValue } from '../types';
 import type { IndexFile } from './index-file';
 import type { IndexWriter } from './index-writer';

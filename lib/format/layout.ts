@@ -1,6 +1,7 @@
 // The header and the directory of an index file, shared by the writer and the reader. See docs/format.md.
+
+import { type NativeHeader, native, SYMBOLS } from '../addon/binding';
 import { FmIndexError } from '../errors';
-import { type NativeHeader, native, SYMBOLS } from '../native';
 import type { Variant } from '../types';
 
 export const FORMAT_VERSION = 1;

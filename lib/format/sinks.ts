@@ -1,6 +1,6 @@
 import type { FileHandle } from 'node:fs/promises';
-import { native, type Storage } from '../native';
-import { Pacer } from '../pacer';
+import { native, type Storage } from '../addon/binding';
+import { Pacer } from '../support/pacer';
 import { COPY_BYTES } from './index-file';
 
 /** Where an index goes as it is written, from left to right. Calls must not overlap. */

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { describe, wrongType } from '../validate';
+import { describe, wrongType } from '../support/validate';
 import { ChunkReader, type Chunks } from './chunk-reader';
 import { decompress } from './decompress';
 import type { Format } from './formats';

@@ -1,5 +1,5 @@
-import { LIMITS } from '../limits';
-import { Pacer } from '../pacer';
+import { LIMITS } from '../support/limits';
+import { Pacer } from '../support/pacer';
 import { type Chunks, joinChunks } from './chunk-reader';
 import { LF, lineSlices, lineTooLong } from './lines';
 import { inputError } from './problems';

@@ -1,4 +1,4 @@
-import { LIMITS } from '../limits';
+import { LIMITS } from '../support/limits';
 import { joinChunks } from './chunk-reader';
 import { lineTooLong } from './lines';
 import { inputError } from './problems';

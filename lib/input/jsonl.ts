@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
-import { formatByteSize } from '../byte-size';
-import { LIMITS } from '../limits';
+import { formatByteSize } from '../support/byte-size';
+import { LIMITS } from '../support/limits';
+import { describe } from '../support/validate';
 import type { JsonValue } from '../types';
-import { describe } from '../validate';
 import { inputError } from './problems';
 import type { LineParser, NamedDocument } from './records';
 

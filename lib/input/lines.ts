@@ -1,5 +1,5 @@
-import { formatByteSize } from '../byte-size';
-import { LIMITS } from '../limits';
+import { formatByteSize } from '../support/byte-size';
+import { LIMITS } from '../support/limits';
 import { ChunkReader, type Chunks, joinChunks } from './chunk-reader';
 import { inputError } from './problems';
 

@@ -1,6 +1,6 @@
-import { Pacer } from '../pacer';
+import { Pacer } from '../support/pacer';
+import { checkCallback, checkChoice, checkOptions, checkPath, wrongType } from '../support/validate';
 import type { Document } from '../types';
-import { checkCallback, checkChoice, checkOptions, checkPath, wrongType } from '../validate';
 import { checkEncoding, type Decoding, textChunks } from './decode';
 import { parseFasta } from './fasta';
 import { FastqParser } from './fastq';

@@ -1,5 +1,5 @@
-import { formatByteSize } from '../byte-size';
-import { LIMITS } from '../limits';
+import { formatByteSize } from '../support/byte-size';
+import { LIMITS } from '../support/limits';
 import { checkEncoding, textChunks } from './decode';
 import { inputError, Warnings } from './problems';
 import type { ReadDocumentsOptions } from './read-documents';

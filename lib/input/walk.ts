@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs';
 import { lstat, readdir, realpath, stat } from 'node:fs/promises';
 import { sep } from 'node:path';
-import { isActiveOutput } from '../active-outputs';
+import { isActiveOutput } from '../support/active-outputs';
 import { inputError, type Warnings } from './problems';
 import { type Source, sourceAt } from './source';
 

@@ -1,7 +1,7 @@
 // Frames (RFC 8878) are taken apart here and decoded one at a time. Some releases of Node accept a cut
 // frame or stop after the first, and fzstd checks neither the checksum nor the length.
 import zlib from 'node:zlib';
-import { Pacer } from '../pacer';
+import { Pacer } from '../support/pacer';
 import type { ChunkReader } from './chunk-reader';
 import { cutArchive, damagedArchive, inputError } from './problems';
 import { XxHash64 } from './xxhash64';

@@ -1,5 +1,5 @@
-import { finishAll, withControl } from '../jobs';
-import { allocating, type Collection, native } from '../native';
+import { allocating, type Collection, native } from '../addon/binding';
+import { finishAll, withControl } from '../addon/jobs';
 import type { Patterns, Text } from '../types';
 import { batchOf, type Slab, snapshotOf, stablePatternBytes } from './patterns';
 

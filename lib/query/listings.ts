@@ -1,10 +1,11 @@
 // The queries that give a list of objects. Each is prepared once, and then run now or on other threads.
 import { getHeapStatistics } from 'node:v8';
+import { type Control, native } from '../addon/binding';
+import { withControl } from '../addon/jobs';
 import { FmIndexError } from '../errors';
-import { withControl } from '../jobs';
-import { LIMITS } from '../limits';
-import { type Control, native } from '../native';
-import { Pacer } from '../pacer';
+import { LIMITS } from '../support/limits';
+import { Pacer } from '../support/pacer';
+import { checkInteger } from '../support/validate';
 import type {
   Hit,
   LocateOptions,
@@ -14,7 +15,6 @@ import type {
   SharedSpansOptions,
   Text,
 } from '../types';
-import { checkInteger } from '../validate';
 import type { OpenFiles } from './open-files';
 import { patternBytes, stablePatternBytes } from './patterns';
 import { LOOK_AHEAD, snippetReader } from './snippets';

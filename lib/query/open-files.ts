@@ -1,9 +1,9 @@
-import { lastAtOrBefore } from '../bisect';
+import { type Collection, native } from '../addon/binding';
 import { FmIndexError } from '../errors';
 import type { IndexFile } from '../format/index-file';
 import { type Label, LabelReader } from '../format/labels';
 import { FORMAT_VERSION, HEADER_BYTES, VARIANTS } from '../format/layout';
-import { type Collection, native } from '../native';
+import { lastAtOrBefore } from '../support/bisect';
 import type { IndexStats } from '../types';
 
 function statsOf(files: readonly IndexFile[]): IndexStats {

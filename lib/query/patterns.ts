@@ -1,10 +1,10 @@
 // Patterns in any form, checked and cut into packed slabs: small enough to stay in the cache, and for
 // one to be a short job, so that a small call never waits long behind a huge one.
 import { types } from 'node:util';
-import { LIMITS } from '../limits';
-import { allocating, bytesOf, native } from '../native';
+import { allocating, bytesOf, native } from '../addon/binding';
+import { LIMITS } from '../support/limits';
+import { checkText, wrongType } from '../support/validate';
 import type { PackedPatterns, Patterns, Text } from '../types';
-import { checkText, wrongType } from '../validate';
 
 const SLAB_PATTERNS = 2048;
 const SLAB_BYTES = 2 ** 19;

@@ -1,4 +1,4 @@
-import type { Snippets } from '../native';
+import type { Snippets } from '../addon/binding';
 import type { SearchHit } from '../types';
 
 /** Fetched beyond the context, to see whether its last character is whole. */

@@ -1,6 +1,6 @@
 import { type Context, Hono } from 'hono';
 import type { FmIndex } from '../fm-index';
-import { checkCallback, checkInteger, checkOptions, describe, wrongType } from '../validate';
+import { checkCallback, checkInteger, checkOptions, describe, wrongType } from '../support/validate';
 import { hostGuard, tokenGuard } from './guards';
 import { resolveLimits, type ServerLimits } from './limits';
 import { METRICS_TYPE, Metrics } from './metrics';

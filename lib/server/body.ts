@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import type { HonoRequest } from 'hono';
-import { describe } from '../validate';
+import { describe } from '../support/validate';
 import type { Limits } from './limits';
 import { badRequest, overLimit } from './responses';
 import type { Reserve } from './work-queue';

@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, describe } from '../validate';
+import { checkChoice, checkInteger, describe } from '../support/validate';
 import { badRequest } from './responses';
 
 const [QUOTE, BACKSLASH, COMMA, COLON, OPEN_BRACE, OPEN_BRACKET] = Buffer.from('"\\,:{[');

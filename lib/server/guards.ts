@@ -1,6 +1,6 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { HonoRequest } from 'hono';
-import { describe, wrongType } from '../validate';
+import { describe, wrongType } from '../support/validate';
 import { HttpError } from './responses';
 
 /** Throws an `HttpError` if the request may not go on. */

@@ -1,6 +1,6 @@
-import { parseByteSize } from '../byte-size';
-import { LIMITS } from '../limits';
-import { checkInteger, checkOptions } from '../validate';
+import { parseByteSize } from '../support/byte-size';
+import { LIMITS } from '../support/limits';
+import { checkInteger, checkOptions } from '../support/validate';
 
 /** Sizes are bytes, or a string such as `64M`. */
 export interface ServerLimits {

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
-import { allocating, native, type Sequence } from '../native';
-import { checkChoice, checkInteger, checkOptions, describe, wrongType } from '../validate';
+import { allocating, native, type Sequence } from '../addon/binding';
+import { checkChoice, checkInteger, checkOptions, describe, wrongType } from '../support/validate';
 
 export interface BitVectorOptions {
   /** Default `plain`. `rrr` is smaller where ones or zeros cluster, and slower. */

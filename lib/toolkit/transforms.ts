@@ -1,9 +1,9 @@
 // The textbook transforms, on the text as given. They are synchronous.
 import { types } from 'node:util';
+import { allocating, bytesOf, native } from '../addon/binding';
 import { LARGEST_CHUNK } from '../build/budget';
-import { allocating, bytesOf, native } from '../native';
+import { checkInteger, checkText, wrongType } from '../support/validate';
 import type { Text } from '../types';
-import { checkInteger, checkText, wrongType } from '../validate';
 
 /** The last column of the sorted rotations of a text that ends in a terminator, which sorts first. */
 export interface BwtResult {

@@ -1,8 +1,8 @@
+import { bytesOf, native, type Sequence, SYMBOLS } from '../addon/binding';
 import { huffmanLengths } from '../build/huffman';
 import { LONGEST_TREE_CODE } from '../format/layout';
-import { bytesOf, native, type Sequence, SYMBOLS } from '../native';
+import { checkChoice, checkInteger, checkOptions, checkText } from '../support/validate';
 import type { Text } from '../types';
-import { checkChoice, checkInteger, checkOptions, checkText } from '../validate';
 import { type BitVectorOptions, isRrr } from './bit-vector';
 
 export interface WaveletTreeOptions extends BitVectorOptions {

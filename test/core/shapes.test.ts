@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { native, SYMBOLS } from '../../lib/addon/binding';
 import { huffmanLengths } from '../../lib/build/huffman';
-import { native, SYMBOLS } from '../../lib/native';
 import { entropyBits } from '../support/oracle';
 
 describe('length-limited Huffman codes', () => {

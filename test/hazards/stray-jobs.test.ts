@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { FmIndex } from '../../lib';
-import { native } from '../../lib/native';
+import { native } from '../../lib/addon/binding';
 import { wordyText } from '../support/texts';
 
 // A job that outlived a failed append would still read the old file, which its owner may now overwrite.

@@ -2,8 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { registerOutput, TEMPORARY_SUFFIX } from '../../lib/active-outputs';
 import { readDocuments } from '../../lib/input/read-documents';
+import { registerOutput, TEMPORARY_SUFFIX } from '../../lib/support/active-outputs';
 import { readAll } from '../support/input';
 import { scratchFolder } from '../support/scratch';
 

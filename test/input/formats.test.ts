@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { parseFasta } from '../../lib/input/fasta';
 import { readDocuments } from '../../lib/input/read-documents';
 import { parseLines, plainLineParser } from '../../lib/input/records';
-import { LIMITS } from '../../lib/limits';
+import { LIMITS } from '../../lib/support/limits';
 import { collect, readAll, scratchFile } from '../support/input';
 
 const read = (name, content, options) => readAll(scratchFile(name, content), options);

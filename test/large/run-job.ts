@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { runNode, TYPESCRIPT } from '../../bench/support/node-process';
-import { formatByteSize } from '../../lib/byte-size';
+import { formatByteSize } from '../../lib/support/byte-size';
 
 /** Runs one of jobs.ts, and logs what it cost. */
 export async function runJob(job: string, args: readonly string[], nodeOptions: readonly string[] = []) {

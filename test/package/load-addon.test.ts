@@ -15,7 +15,7 @@ function failToLoad(binaries, parts = ['dist', 'node_modules/node-gyp-build']) {
     mkdirSync(dirname(join(root, 'prebuilds', binary)), { recursive: true });
     writeFileSync(join(root, 'prebuilds', binary), 'not a binary');
   }
-  const program = `try { require('./dist/native'); }
+  const program = `try { require('./dist/addon/binding'); }
     catch ({ name, code, message }) { console.log(JSON.stringify({ name, code, message })); }`;
   const { stdout } = spawnSync(process.execPath, ['-e', program], { cwd: root, encoding: 'utf8' });
   const { message, ...error } = JSON.parse(stdout);

@@ -1,6 +1,6 @@
-import { FmIndexError, type FmIndexErrorCode } from './errors';
-import { loadAddon } from './load-addon';
-import type { Text } from './types';
+import { FmIndexError, type FmIndexErrorCode } from '../errors';
+import type { Text } from '../types';
+import { loadAddon } from './load';
 
 /** An opaque native object. Jobs share ownership, so `release` is safe at any time. */
 export interface Handle<Kind extends string = string> {

@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { inspect, types } from 'node:util';
-import type { Text } from './types';
+import type { Text } from '../types';
 
 /** A short, single-line account of a value, for error messages. */
 export function describe(value: unknown): string {

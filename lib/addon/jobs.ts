@@ -1,4 +1,4 @@
-import { type Control, type Handle, native } from './native';
+import { type Control, type Handle, native } from './binding';
 
 /** Runs native jobs that stop when the signal aborts, and then rejects with the signal's reason. */
 export async function withControl<T>(

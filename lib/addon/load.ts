@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { FmIndexError } from './errors';
+import { FmIndexError } from '../errors';
 
 const ADVICE = [
   'To build from source, install a C++20 compiler, make and Python 3, and run: npm rebuild blockfm',
@@ -31,7 +31,7 @@ export function loadAddon(): unknown {
   let root: string | undefined;
   try {
     // In a bundle that is an ES module, even __dirname is missing.
-    root = join(__dirname, '..');
+    root = join(__dirname, '../..');
     const load: (root: string) => unknown = createRequire(__filename)('node-gyp-build');
     return load(root);
   } catch (cause) {
