@@ -2,10 +2,10 @@
 #include "addon/exports.h"
 #include "addon/handle.h"
 #include "addon/values.h"
-#include "suffix/anchor_writer.h"
-#include "suffix/baseline_bits.h"
-#include "suffix/merged_rows.h"
-#include "suffix/superblock_source.h"
+#include "build/anchor_writer.h"
+#include "build/baseline_bits.h"
+#include "build/merged_rows.h"
+#include "build/superblock_source.h"
 
 namespace blockfm::addon {
 namespace {

@@ -1,9 +1,9 @@
 // Queries on a collection. An asynchronous one copies its input, since JavaScript may change it meanwhile.
 #include "addon/exports.h"
 #include "addon/handle.h"
+#include "addon/utf8.h"
 #include "addon/values.h"
 #include "search/collection.h"
-#include "search/utf8.h"
 
 namespace blockfm::addon {
 namespace {

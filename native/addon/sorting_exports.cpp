@@ -2,8 +2,8 @@
 #include "addon/exports.h"
 #include "addon/handle.h"
 #include "addon/values.h"
-#include "suffix/context_blocks.h"
-#include "suffix/sorted_chunk.h"
+#include "build/context_blocks.h"
+#include "build/sorted_chunk.h"
 
 namespace blockfm::addon {
 namespace {

@@ -2,8 +2,8 @@
 #include "addon/exports.h"
 #include "addon/handle.h"
 #include "addon/values.h"
-#include "rank/ranked_sequence.h"
-#include "suffix/textbook.h"
+#include "toolkit/ranked_sequence.h"
+#include "toolkit/textbook.h"
 
 namespace blockfm::addon {
 namespace {

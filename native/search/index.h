@@ -3,12 +3,12 @@
 #include <memory>
 #include <utility>
 
-#include "search/anchors.h"
-#include "search/documents.h"
-#include "search/index_file.h"
+#include "format/anchors.h"
+#include "format/documents.h"
+#include "format/index_file.h"
+#include "format/samples.h"
 #include "search/kernel/kernels.h"
 #include "search/prefix_table.h"
-#include "search/samples.h"
 
 namespace blockfm {
 

@@ -8,7 +8,7 @@
 #include <optional>
 #include <vector>
 
-#include "search/index_file.h"
+#include "format/index_file.h"
 
 namespace blockfm::test {
 

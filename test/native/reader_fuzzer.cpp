@@ -3,11 +3,11 @@
 // and the only failure allowed is ERR_CORRUPT.
 #include <string_view>
 
+#include "build/anchor_writer.h"
+#include "build/merged_rows.h"
 #include "check.h"
 #include "fenced_file.h"
 #include "search/collection.h"
-#include "suffix/anchor_writer.h"
-#include "suffix/merged_rows.h"
 
 namespace blockfm::test {
 namespace {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "check.h"
-#include "suffix/suffix_sort.h"
+#include "sort/suffix_sort.h"
 
 namespace blockfm::test {
 namespace {

@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <array>
 
+#include "format/index_file.h"
 #include "search/bwt.h"
-#include "search/index_file.h"
 #include "search/kernel/fixed_partition.h"
 #include "search/kernel/tree_walk.h"
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "format/index_file.h"
 #include "rank/superblock_reader.h"
-#include "search/index_file.h"
 
 namespace blockfm {
 

@@ -3,8 +3,8 @@
 #include <memory>
 #include <vector>
 
+#include "format/index_file.h"
 #include "search/bwt.h"
-#include "search/index_file.h"
 
 namespace blockfm {
 

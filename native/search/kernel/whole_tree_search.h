@@ -2,9 +2,9 @@
 
 #include <utility>
 
+#include "format/index_file.h"
 #include "rank/wavelet_tree.h"
 #include "search/bwt.h"
-#include "search/index_file.h"
 
 namespace blockfm {
 

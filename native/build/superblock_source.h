@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
+#include "build/histogram.h"
 #include "rank/superblock_writer.h"
-#include "suffix/histogram.h"
 
 namespace blockfm {
 

@@ -1,4 +1,4 @@
-#include "suffix/context_blocks.h"
+#include "build/context_blocks.h"
 
 #include <algorithm>
 #include <cmath>

@@ -3,9 +3,9 @@
 #include <array>
 #include <span>
 
+#include "build/chunk_ranker.h"
+#include "build/text_chunk.h"
 #include "platform/control.h"
-#include "suffix/chunk_ranker.h"
-#include "suffix/text_chunk.h"
 
 namespace blockfm {
 

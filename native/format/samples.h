@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "search/index_file.h"
+#include "format/index_file.h"
 
 namespace blockfm {
 

@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "build/sorted_chunk.h"
 #include "platform/control.h"
-#include "suffix/sorted_chunk.h"
 
 namespace blockfm {
 

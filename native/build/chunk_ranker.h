@@ -4,9 +4,9 @@
 #include <utility>
 #include <vector>
 
+#include "build/text_chunk.h"
 #include "platform/control.h"
 #include "search/index.h"
-#include "suffix/text_chunk.h"
 
 namespace blockfm {
 

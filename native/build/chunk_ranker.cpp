@@ -1,4 +1,4 @@
-#include "suffix/chunk_ranker.h"
+#include "build/chunk_ranker.h"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "search/samples.h"
+#include "format/samples.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "rank/ranked_sequence.h"
+#include "toolkit/ranked_sequence.h"
 
 #include "rank/plain_bits.h"
 #include "rank/rrr_bits.h"

@@ -1,13 +1,13 @@
-#include "suffix/suffix_sort.h"
+#include "sort/suffix_sort.h"
 
 #include <algorithm>
 #include <cstring>
 #include <optional>
 
-#include "suffix/buckets.h"
-#include "suffix/induce.h"
-#include "suffix/lms.h"
-#include "suffix/lms_dictionary.h"
+#include "sort/buckets.h"
+#include "sort/induce.h"
+#include "sort/lms.h"
+#include "sort/lms_dictionary.h"
 
 namespace blockfm {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "search/index_file.h"
+#include "format/index_file.h"
 
 namespace blockfm {
 

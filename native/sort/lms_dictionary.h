@@ -9,7 +9,7 @@
 
 #include "platform/compiler.h"
 #include "platform/pages.h"
-#include "suffix/lms.h"
+#include "sort/lms.h"
 
 namespace blockfm {
 

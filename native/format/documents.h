@@ -1,6 +1,6 @@
 #pragma once
 
-#include "search/index_file.h"
+#include "format/index_file.h"
 
 namespace blockfm {
 

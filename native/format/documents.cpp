@@ -1,4 +1,4 @@
-#include "search/documents.h"
+#include "format/documents.h"
 
 #include <algorithm>
 

@@ -5,9 +5,9 @@
 #include <optional>
 #include <vector>
 
+#include "build/sorted_chunk.h"
 #include "search/index.h"
 #include "search/kernel/fixed_partition.h"
-#include "suffix/sorted_chunk.h"
 
 namespace blockfm {
 

@@ -1,9 +1,9 @@
-#include "suffix/text_chunk.h"
+#include "build/text_chunk.h"
 
 #include <algorithm>
 
+#include "build/histogram.h"
 #include "platform/error.h"
-#include "suffix/histogram.h"
 
 namespace blockfm {
 

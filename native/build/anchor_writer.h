@@ -2,8 +2,8 @@
 
 #include <span>
 
-#include "search/anchors.h"
-#include "search/samples.h"
+#include "format/anchors.h"
+#include "format/samples.h"
 
 namespace blockfm {
 

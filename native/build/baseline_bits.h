@@ -3,8 +3,8 @@
 
 #include <span>
 
+#include "build/merged_rows.h"
 #include "rank/bit_vector.h"
-#include "suffix/merged_rows.h"
 
 namespace blockfm {
 

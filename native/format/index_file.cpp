@@ -1,4 +1,4 @@
-#include "search/index_file.h"
+#include "format/index_file.h"
 
 #include <utility>
 

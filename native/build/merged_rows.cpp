@@ -1,4 +1,4 @@
-#include "suffix/merged_rows.h"
+#include "build/merged_rows.h"
 
 #include <algorithm>
 

@@ -1,11 +1,11 @@
-#include "suffix/sorted_chunk.h"
+#include "build/sorted_chunk.h"
 
 #include <algorithm>
 #include <cstring>
 #include <type_traits>
 
-#include "suffix/lcp.h"
-#include "suffix/suffix_sort.h"
+#include "sort/lcp.h"
+#include "sort/suffix_sort.h"
 
 namespace blockfm {
 namespace {

@@ -1,7 +1,7 @@
-#include "suffix/baseline_bits.h"
+#include "build/baseline_bits.h"
 
+#include "build/histogram.h"
 #include "rank/wavelet_tree.h"
-#include "suffix/histogram.h"
 
 namespace blockfm {
 

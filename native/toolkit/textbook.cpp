@@ -1,4 +1,4 @@
-#include "suffix/textbook.h"
+#include "toolkit/textbook.h"
 
 #include <algorithm>
 #include <array>
@@ -6,8 +6,8 @@
 #include <numeric>
 
 #include "platform/pages.h"
-#include "suffix/lcp.h"
-#include "suffix/suffix_sort.h"
+#include "sort/lcp.h"
+#include "sort/suffix_sort.h"
 
 namespace blockfm {
 namespace {
