@@ -3,7 +3,7 @@
 // To repeat a failure, pass the file that it wrote to the fuzzer beside it.
 import { parseArgs } from 'node:util';
 import { checkChoice, checkInteger } from '../lib/support/validate';
-import { fuzz, inWorkshop, make, TARGETS, type Target } from '../test/native/workshop';
+import { fuzz, inBuildFolder, make, TARGETS, type Target } from '../test/native/harness';
 
 function readArguments(): { targets: Target[]; seconds: number } {
   try {
@@ -24,7 +24,7 @@ function readArguments(): { targets: Target[]; seconds: number } {
 
 const { targets, seconds } = readArguments();
 
-inWorkshop(async (folder) => {
+inBuildFolder(async (folder) => {
   await make(
     folder,
     targets.map((target) => `${target}_fuzzer`),

@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { machine } from 'node:os';
 import { join } from 'node:path';
 import { finishAll } from '../lib/addon/jobs';
-import { fuzz, inWorkshop, make, ROOT, run, TARGETS } from '../test/native/workshop';
+import { fuzz, inBuildFolder, make, ROOT, run, TARGETS } from '../test/native/harness';
 
 const FUZZ_SECONDS = 10;
 const ADDON = 'build/Release/blockfm.node';
@@ -56,7 +56,7 @@ async function testAddon(folder: string, sanitizer: keyof typeof SANITIZERS): Pr
   });
 }
 
-inWorkshop(async (folder) => {
+inBuildFolder(async (folder) => {
   await make(folder, [...TARGETS.map((target) => `${target}_fuzzer`), `address/${ADDON}`, `thread/${ADDON}`]);
   await finishAll(TARGETS.map((target) => fuzz(folder, target, FUZZ_SECONDS)));
   await finishAll([testAddon(folder, 'address'), testAddon(folder, 'thread')]);

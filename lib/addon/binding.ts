@@ -27,7 +27,7 @@ export interface NativeHeader {
   documents: number;
   terminatorRow: number;
   directoryOffset: number;
-  chunks: readonly number[];
+  parcels: readonly number[];
 }
 
 export interface Rows {
@@ -87,7 +87,7 @@ interface Addon {
   dropResidentPages(storage: Storage): void;
   openIndex(storage: Storage, name: string, header: NativeHeader, kernel: number): RowIndex;
   kernelOf(index: RowIndex): string;
-  readChunk(index: RowIndex, section: number, chunk: number): Buffer;
+  readParcel(index: RowIndex, section: number, parcel: number): Buffer;
   collect(parts: readonly RowIndex[]): Collection;
 
   countBytes(index: Collection, pattern: Uint8Array): number;
@@ -115,7 +115,7 @@ interface Addon {
   addText(chunk: TextChunk, bytes: Uint8Array, separators: Uint32Array): void;
   chunkCounts(chunk: TextChunk): Float64Array;
   createRanker(chunk: TextChunk, old: RowIndex): Ranker;
-  runLanes(control: Control, ranker: Ranker, part: number, parts: number): Promise<void>;
+  runStripes(control: Control, ranker: Ranker, part: number, parts: number): Promise<void>;
   fillGaps(control: Control, ranker: Ranker, part: number, parts: number): Promise<void>;
   sortChunk(control: Control, chunk: TextChunk, ranker: Ranker | undefined): Promise<SortedChunk>;
   contextBlocks(
@@ -149,7 +149,7 @@ interface Addon {
     source: Rows['source'],
     plan: SuperblockPlan,
   ): Promise<BitSizes & { bytes: Buffer }>;
-  packAnchors(pass: Pass, chunk: number): Buffer | undefined;
+  packAnchors(pass: Pass, parcel: number): Buffer | undefined;
   packWholeTree(control: Control, pass: Pass, codeLengths: Uint8Array, rrr: boolean): Promise<Segments>;
   packBoundaries(control: Control, starts: Uint32Array, rows: number): Promise<Segments>;
   takeSegment(segments: Segments['segments'], index: number): Buffer | undefined;

@@ -14,7 +14,7 @@ import { type PassContext, writeFixedBlocks } from './superblocks';
 /** An index between two chunks is read once, so the largest superblocks of plain bits will do. */
 const INTERIM_SHAPE = { variant: 'fixed-block', superblockShift: 19, blockShift: 14 } as const;
 
-export interface Workshop {
+export interface BuildContext {
   name: string;
   shape: Shape;
   threads: number;
@@ -30,8 +30,8 @@ async function loadTree(old: IndexFile, signal: AbortSignal): Promise<IndexFile>
   const writer = new IndexWriter(sink);
   const pacer = new Pacer(signal);
   try {
-    for (const chunk of old.chunks(Section.tree)) {
-      await writer.add(Section.tree, chunk);
+    for (const parcel of old.parcels(Section.tree)) {
+      await writer.add(Section.tree, parcel);
       await pacer.breathe();
     }
     return await writer.finish(old.name, { ...old.header, sampleRate: 0 }, old.symbolCounts);
@@ -45,21 +45,21 @@ async function loadTree(old: IndexFile, signal: AbortSignal): Promise<IndexFile>
  * merged with that index into a new one. A direct build is the case of one chunk and no index so far.
  */
 export class GrowingIndex {
-  readonly #workshop: Workshop;
+  readonly #build: BuildContext;
   #old: IndexFile | undefined;
   #chunk: TextChunk = native.createChunk();
   #chunkSize = 0;
 
   /** Takes over `old`. */
-  constructor(workshop: Workshop, old: IndexFile | undefined) {
-    this.#workshop = workshop;
+  constructor(build: BuildContext, old: IndexFile | undefined) {
+    this.#build = build;
     this.#old = old;
   }
 
   get old(): OldIndex {
     if (!this.#old) return { rows: 1, treeBytes: 0, residentBytes: 0 };
     const { fileBytes, sampleBytes, documentBytes } = this.#old.header;
-    const residentBytes = this.#workshop.scratch ? 0 : fileBytes;
+    const residentBytes = this.#build.scratch ? 0 : fileBytes;
     return { rows: this.#old.rows, treeBytes: fileBytes - sampleBytes - documentBytes, residentBytes };
   }
 
@@ -67,7 +67,7 @@ export class GrowingIndex {
   async add(bytes: Uint8Array, separators: Uint32Array): Promise<boolean> {
     let merged = false;
     for (let done = 0; done < bytes.length; ) {
-      const room = this.#workshop.budget.chunkCapacity(this.old, this.#chunkSize) - this.#chunkSize;
+      const room = this.#build.budget.chunkCapacity(this.old, this.#chunkSize) - this.#chunkSize;
       if (room <= 0) {
         await this.#mergeInterim();
         merged = true;
@@ -86,7 +86,7 @@ export class GrowingIndex {
   }
 
   finish(writer: IndexWriter, documents: number): Promise<IndexFile> {
-    return this.#merge(writer, this.#workshop.shape, documents);
+    return this.#merge(writer, this.#build.shape, documents);
   }
 
   async close(): Promise<void> {
@@ -95,7 +95,7 @@ export class GrowingIndex {
   }
 
   async #mergeInterim(): Promise<void> {
-    const { scratch, shape } = this.#workshop;
+    const { scratch, shape } = this.#build;
     const sink = scratch ? await scratch() : new MemorySink();
     try {
       const interim = await this.#merge(new IndexWriter(sink), { ...shape, ...INTERIM_SHAPE }, undefined);
@@ -110,7 +110,7 @@ export class GrowingIndex {
 
   /** `documents` is known only in the last merge, which alone writes anchors. */
   async #merge(writer: IndexWriter, shape: Shape, documents: number | undefined): Promise<IndexFile> {
-    const { name, threads, supervisor } = this.#workshop;
+    const { name, threads, supervisor } = this.#build;
     const rows = this.old.rows + this.#chunkSize;
     // The terminator is the one symbol of an empty index.
     const oldCounts = this.#old?.symbolCounts ?? new Float64Array(SYMBOLS).fill(1, 0, 1);
@@ -140,7 +140,7 @@ export class GrowingIndex {
   }
 
   async #sort(): Promise<SortedChunk> {
-    const { supervisor } = this.#workshop;
+    const { supervisor } = this.#build;
     const ranker = this.#old && this.#old.rows > 1 ? await this.#rank(this.#old) : undefined;
     let sorted: SortedChunk | undefined;
     try {
@@ -158,14 +158,14 @@ export class GrowingIndex {
   }
 
   async #rank(old: IndexFile): Promise<Ranker> {
-    const { threads, supervisor, scratch } = this.#workshop;
+    const { threads, supervisor, scratch } = this.#build;
     supervisor.begin('rank', this.#chunkSize);
     const tree = scratch ? await loadTree(old, supervisor.signal) : undefined;
     let ranker: Ranker | undefined;
     try {
       const created = native.createRanker(this.#chunk, (tree ?? old).index);
       ranker = created;
-      for (const phase of [native.runLanes, native.fillGaps]) {
+      for (const phase of [native.runStripes, native.fillGaps]) {
         await supervisor.run((control) =>
           finishAll(Array.from({ length: threads }, (_, part) => phase(control, created, part, threads))),
         );
@@ -186,11 +186,11 @@ export class GrowingIndex {
       case 'ssa-rrr':
         return writeWholeTree(context, counts);
       case 'affmi':
-        return writeContextBlocks(context, sorted, this.#workshop.budget.stackBytes(this.#chunkSize));
+        return writeContextBlocks(context, sorted, this.#build.budget.stackBytes(this.#chunkSize));
       default: {
         const seen = await writeFixedBlocks(context);
         if (seen.some((count, symbol) => count !== counts[symbol])) {
-          throw damaged(this.#workshop.name, 'the tree section does not agree with the directory');
+          throw damaged(this.#build.name, 'the tree section does not agree with the directory');
         }
       }
     }
@@ -198,8 +198,8 @@ export class GrowingIndex {
 
   async #writeAnchors({ pass, writer, supervisor }: PassContext): Promise<void> {
     const pacer = new Pacer(supervisor.signal);
-    for (let chunk = 0; ; chunk++) {
-      const bytes = native.packAnchors(pass, chunk);
+    for (let parcel = 0; ; parcel++) {
+      const bytes = native.packAnchors(pass, parcel);
       if (!bytes) return;
       await writer.add(Section.anchors, bytes);
       await pacer.breathe();

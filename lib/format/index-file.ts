@@ -96,17 +96,17 @@ export class IndexFile {
   }
 
   /** A checked copy. */
-  chunk(section: Section, chunk: number): Buffer {
-    return native.readChunk(this.index, section, chunk);
+  parcel(section: Section, parcel: number): Buffer {
+    return native.readParcel(this.index, section, parcel);
   }
 
-  /** Copies of a section's chunks. The mapping does not stay in memory behind them. */
-  *chunks(section: Section, count = this.header.chunks[section]): Generator<Buffer> {
+  /** Copies of a section's parcels. The mapping does not stay in memory behind them. */
+  *parcels(section: Section, count = this.header.parcels[section]): Generator<Buffer> {
     let resident = 0;
-    for (let chunk = 0; chunk < count; chunk++) {
-      const bytes = this.chunk(section, chunk);
+    for (let parcel = 0; parcel < count; parcel++) {
+      const bytes = this.parcel(section, parcel);
       resident += bytes.length;
-      if (resident > COPY_BYTES || chunk === count - 1) {
+      if (resident > COPY_BYTES || parcel === count - 1) {
         native.dropResidentPages(this.#storage);
         resident = 0;
       }

@@ -1,12 +1,12 @@
 import { type BitSizes, native } from '../addon/binding';
 import { IndexFile } from './index-file';
 import {
-  CHUNK_ALIGNMENT,
-  type ChunkEntry,
   encodeDirectory,
   encodeHeader,
   HEADER_BYTES,
   type Header,
+  PARCEL_ALIGNMENT,
+  type ParcelEntry,
   SECTIONS,
   Section,
 } from './layout';
@@ -17,12 +17,12 @@ export type Description = Pick<
   'variant' | 'superblockShift' | 'blockShift' | 'sampleRate' | 'documents' | 'terminatorRow'
 >;
 
-/** Streams chunks to a sink in any order of sections, and ends with the directory and the header. */
+/** Streams parcels to a sink in any order of sections, and ends with the directory and the header. */
 export class IndexWriter {
   readonly #sink: Sink;
-  readonly #sections: ChunkEntry[][] = Array.from({ length: SECTIONS }, () => []);
+  readonly #sections: ParcelEntry[][] = Array.from({ length: SECTIONS }, () => []);
   readonly #bitSizes: BitSizes = { treeBits: 0, rankCounters: 0 };
-  // Chunks are padded here, which spares the garbage collector a copy of each.
+  // Parcels are padded here, which spares the garbage collector a copy of each.
   #padded = Buffer.alloc(0);
   #size = 0;
 
@@ -37,12 +37,12 @@ export class IndexWriter {
   /** Calls must not overlap. */
   async add(section: Section, bytes: Uint8Array): Promise<void> {
     if (this.#size === 0) await this.#append(Buffer.alloc(HEADER_BYTES));
-    const length = Math.ceil(bytes.length / CHUNK_ALIGNMENT) * CHUNK_ALIGNMENT;
+    const length = Math.ceil(bytes.length / PARCEL_ALIGNMENT) * PARCEL_ALIGNMENT;
     if (this.#padded.length < length) this.#padded = Buffer.allocUnsafe(2 * length);
-    const chunk = this.#padded.subarray(0, length).fill(0, bytes.length);
-    chunk.set(bytes);
-    this.#sections[section].push({ offset: this.#size, length, checksum: native.checksum(chunk) });
-    await this.#append(chunk);
+    const parcel = this.#padded.subarray(0, length).fill(0, bytes.length);
+    parcel.set(bytes);
+    this.#sections[section].push({ offset: this.#size, length, checksum: native.checksum(parcel) });
+    await this.#append(parcel);
   }
 
   addBitSizes({ treeBits, rankCounters }: BitSizes): void {
@@ -62,7 +62,7 @@ export class IndexWriter {
       directoryChecksum: native.checksum(directory),
       sampleBytes: this.#bytesIn(Section.samples, Section.anchors),
       documentBytes: this.#bytesIn(Section.starts, Section.labels, Section.labelIndex),
-      chunks: this.#sections.map((entries) => entries.length),
+      parcels: this.#sections.map((entries) => entries.length),
     });
     return new IndexFile(name, await this.#sink.finish(header), this.#size);
   }

@@ -39,9 +39,9 @@ function decodeLabel(line: string): Label {
 }
 
 function readFirstDocuments(file: IndexFile): number[] {
-  const groups = file.header.chunks[Section.labels];
+  const groups = file.header.parcels[Section.labels];
   if (groups === 0) return [];
-  const bytes = file.chunk(Section.labelIndex, 0);
+  const bytes = file.parcel(Section.labelIndex, 0);
   const listed = Math.min(groups, bytes.length / 8);
   const firsts = Array.from({ length: listed }, (_, group) => readUint64(bytes, 8 * group));
   const ascends = firsts.every((first, group) => first < (firsts[group + 1] ?? file.header.documents));
@@ -76,7 +76,7 @@ export class LabelWriter {
 
   async continueFrom(old: IndexFile): Promise<void> {
     this.#firstDocuments = readFirstDocuments(old);
-    for (const chunk of old.chunks(Section.labels)) await this.#writer.add(Section.labels, chunk);
+    for (const parcel of old.parcels(Section.labels)) await this.#writer.add(Section.labels, parcel);
   }
 
   async flush(): Promise<void> {
@@ -112,16 +112,16 @@ export class LabelReader {
     this.#firstDocuments ??= readFirstDocuments(this.#file);
     const group = lastAtOrBefore(this.#firstDocuments, document);
     if (group < 0) return decodeLabel('');
-    const chunk = group === this.#cached.group ? undefined : this.#file.chunk(Section.labels, group);
+    const parcel = group === this.#cached.group ? undefined : this.#file.parcel(Section.labels, group);
     try {
-      if (chunk) {
-        const deflated = chunk.subarray(LENGTH_BYTES, LENGTH_BYTES + chunk.readUInt32LE());
+      if (parcel) {
+        const deflated = parcel.subarray(LENGTH_BYTES, LENGTH_BYTES + parcel.readUInt32LE());
         const text = inflateRawSync(deflated, { maxOutputLength: LARGEST_GROUP_BYTES }).toString();
         this.#cached = { group, lines: text.split('\n', GROUP_CHARACTERS + 1) };
       }
       return decodeLabel(this.#cached.lines[document - this.#firstDocuments[group]] ?? '');
     } catch (cause) {
-      throw damaged(this.#file.name, `the labels section, chunk ${group}, is inconsistent`, cause);
+      throw damaged(this.#file.name, `the labels section, parcel ${group}, is inconsistent`, cause);
     }
   }
 }

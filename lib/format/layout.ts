@@ -6,7 +6,7 @@ import type { Variant } from '../types';
 
 export const FORMAT_VERSION = 1;
 export const HEADER_BYTES = 192;
-export const CHUNK_ALIGNMENT = 64;
+export const PARCEL_ALIGNMENT = 64;
 
 /** Numbered as in the file. */
 export const VARIANTS: readonly Variant[] = ['fixed-block', 'fixed-block-rrr', 'ssa', 'ssa-rrr', 'affmi'];
@@ -41,7 +41,7 @@ const CHECKSUM_OFFSET = 12;
 const FIELDS_OFFSET = 16;
 const ENTRY_BYTES = 16;
 
-/** In the order of the file, eight bytes each. The number of chunks in each section follows them. */
+/** In the order of the file, eight bytes each. The number of parcels in each section follows them. */
 const FIELDS = [
   'fileBytes',
   'variant',
@@ -60,7 +60,7 @@ const FIELDS = [
 
 export type Header = Record<(typeof FIELDS)[number], number> & NativeHeader;
 
-export interface ChunkEntry {
+export interface ParcelEntry {
   offset: number;
   length: number;
   checksum: number;
@@ -83,7 +83,7 @@ export function encodeHeader(header: Header): Buffer {
   const bytes = Buffer.alloc(HEADER_BYTES);
   MAGIC.copy(bytes);
   bytes.writeUInt32LE(FORMAT_VERSION, VERSION_OFFSET);
-  for (const [i, value] of [...FIELDS.map((field) => header[field]), ...header.chunks].entries()) {
+  for (const [i, value] of [...FIELDS.map((field) => header[field]), ...header.parcels].entries()) {
     writeUint64(bytes, FIELDS_OFFSET + 8 * i, value);
   }
   bytes.writeUInt32LE(native.checksum(bytes.subarray(FIELDS_OFFSET)), CHECKSUM_OFFSET);
@@ -105,11 +105,11 @@ function checkIdentity(name: string, bytes: Buffer): void {
 }
 
 function isConsistent(header: Header): boolean {
-  const chunks = header.chunks.reduce((sum, count) => sum + count);
+  const parcels = header.parcels.reduce((sum, count) => sum + count);
   const { blockShift, superblockShift } = header;
   return (
-    header.directoryOffset >= HEADER_BYTES + CHUNK_ALIGNMENT * chunks &&
-    header.directoryOffset + 8 * SYMBOLS + ENTRY_BYTES * chunks === header.fileBytes &&
+    header.directoryOffset >= HEADER_BYTES + PARCEL_ALIGNMENT * parcels &&
+    header.directoryOffset + 8 * SYMBOLS + ENTRY_BYTES * parcels === header.fileBytes &&
     header.treeBits + header.rankCounters + header.sampleBytes + header.documentBytes <=
       header.directoryOffset - HEADER_BYTES &&
     superblockShift >= SMALLEST_BLOCK_SHIFT + Math.log2(BLOCKS_PER_SUPERBLOCK) &&
@@ -131,7 +131,7 @@ export function decodeHeader(name: string, bytes: Buffer, fileBytes: number): He
     readUint64(bytes, FIELDS_OFFSET + 8 * i),
   );
   const fields = Object.fromEntries(FIELDS.map((field, i) => [field, values[i]]));
-  const header = { ...fields, chunks: values.slice(FIELDS.length) } as unknown as Header;
+  const header = { ...fields, parcels: values.slice(FIELDS.length) } as unknown as Header;
   if (header.fileBytes !== fileBytes) {
     const fault = header.fileBytes > fileBytes ? 'it is cut off' : 'it is too long';
     throw damaged(name, `${fault}: it has ${fileBytes} bytes, and its header says ${header.fileBytes}`);
@@ -147,7 +147,7 @@ export function decodeHeader(name: string, bytes: Buffer, fileBytes: number): He
   return header;
 }
 
-export function encodeDirectory(symbolCounts: Float64Array, entries: readonly ChunkEntry[]): Buffer {
+export function encodeDirectory(symbolCounts: Float64Array, entries: readonly ParcelEntry[]): Buffer {
   const bytes = Buffer.alloc(8 * SYMBOLS + ENTRY_BYTES * entries.length);
   for (const [symbol, count] of symbolCounts.entries()) writeUint64(bytes, 8 * symbol, count);
   for (const [i, entry] of entries.entries()) {

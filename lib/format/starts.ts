@@ -3,7 +3,7 @@ import type { IndexFile } from './index-file';
 import type { IndexWriter } from './index-writer';
 import { damaged, readUint64, Section, writeUint64 } from './layout';
 
-const PER_CHUNK = 4096;
+const PER_PARCEL = 4096;
 const WIDTH_OFFSET = 8;
 const DISTANCES_OFFSET = 9;
 const LARGEST_WIDTH = 5;
@@ -12,7 +12,7 @@ const SPARE_BYTES = 8;
 
 export class StartsWriter {
   readonly #writer: IndexWriter;
-  readonly #starts = new Float64Array(PER_CHUNK);
+  readonly #starts = new Float64Array(PER_PARCEL);
   #count = 0;
 
   constructor(writer: IndexWriter) {
@@ -21,20 +21,20 @@ export class StartsWriter {
 
   /** Then `flush` must come before the next `add`. */
   get isFull(): boolean {
-    return this.#count === PER_CHUNK;
+    return this.#count === PER_PARCEL;
   }
 
   add(start: number): void {
     this.#starts[this.#count++] = start;
   }
 
-  /** Copies an index's full chunks, and goes on filling its last one. */
+  /** Copies an index's full parcels, and goes on filling its last one. */
   async continueFrom(old: IndexFile): Promise<void> {
-    const full = Math.floor(old.header.documents / PER_CHUNK);
-    for (const chunk of old.chunks(Section.starts, full)) await this.#writer.add(Section.starts, chunk);
-    const rest = old.header.documents % PER_CHUNK;
+    const full = Math.floor(old.header.documents / PER_PARCEL);
+    for (const parcel of old.parcels(Section.starts, full)) await this.#writer.add(Section.starts, parcel);
+    const rest = old.header.documents % PER_PARCEL;
     if (rest === 0) return;
-    const last = old.chunk(Section.starts, full);
+    const last = old.parcel(Section.starts, full);
     const base = readUint64(last, 0);
     const width = last[WIDTH_OFFSET];
     const inconsistent = damaged(old.name, 'the starts section is inconsistent');

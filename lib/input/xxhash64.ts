@@ -7,20 +7,20 @@ const STRIPE_BYTES = 32;
 
 const wrap = (value: bigint) => BigInt.asUintN(64, value);
 const rotate = (value: bigint, bits: bigint) => wrap(wrap(value) << bits) | (wrap(value) >> (64n - bits));
-const round = (lane: bigint, word: bigint) => wrap(rotate(lane + word * P2, 31n) * P1);
+const round = (accumulator: bigint, word: bigint) => wrap(rotate(accumulator + word * P2, 31n) * P1);
 
 /** `round` over whole stripes, spelt out so that V8 keeps it in 64-bit registers. */
-function mixStripes(lanes: BigUint64Array, words: BigUint64Array): void {
+function mixStripes(accumulators: BigUint64Array, words: BigUint64Array): void {
   for (let i = 0; i < words.length; i++) {
-    const sum = BigInt.asUintN(64, lanes[i & 3] + words[i] * 0xc2b2ae3d27d4eb4fn);
+    const sum = BigInt.asUintN(64, accumulators[i & 3] + words[i] * 0xc2b2ae3d27d4eb4fn);
     const rotated = BigInt.asUintN(64, sum << 31n) | BigInt.asUintN(64, sum >> 33n);
-    lanes[i & 3] = BigInt.asUintN(64, rotated * 0x9e3779b185ebca87n);
+    accumulators[i & 3] = BigInt.asUintN(64, rotated * 0x9e3779b185ebca87n);
   }
 }
 
 /** XXH64 with seed 0, the checksum of a zstd frame. */
 export class XxHash64 {
-  readonly #lanes = BigUint64Array.of(P1 + P2, P2, 0n, -P1);
+  readonly #accumulators = BigUint64Array.of(P1 + P2, P2, 0n, -P1);
   #tail = Buffer.alloc(0);
   #length = 0;
 
@@ -31,16 +31,16 @@ export class XxHash64 {
     joined.set(this.#tail);
     joined.set(bytes, this.#tail.length);
     const whole = joined.length - (joined.length % STRIPE_BYTES);
-    mixStripes(this.#lanes, new BigUint64Array(joined.buffer, 0, whole / 8));
+    mixStripes(this.#accumulators, new BigUint64Array(joined.buffer, 0, whole / 8));
     this.#tail = joined.subarray(whole);
   }
 
   digest(): bigint {
     let hash = P5;
     if (this.#length >= STRIPE_BYTES) {
-      const [a, b, c, d] = this.#lanes;
+      const [a, b, c, d] = this.#accumulators;
       hash = wrap(rotate(a, 1n) + rotate(b, 7n) + rotate(c, 12n) + rotate(d, 18n));
-      for (const lane of this.#lanes) hash = wrap((hash ^ round(0n, lane)) * P1 + P4);
+      for (const accumulator of this.#accumulators) hash = wrap((hash ^ round(0n, accumulator)) * P1 + P4);
     }
     hash = wrap(hash + BigInt(this.#length));
     let tail = this.#tail;

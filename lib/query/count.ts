@@ -33,14 +33,14 @@ export function countManyAsync(
   const counts = allocating(() => new Float64Array(batch.count));
   const nextSlab = (): IteratorResult<Slab> => allocating(() => batch.slabs.next());
   return withControl(signal, async (control) => {
-    // Each lane keeps one slab in the addon's queue, so calls take turns there.
-    const lane = async (): Promise<void> => {
+    // Each feeder keeps one slab in the addon's queue, so calls take turns there.
+    const feeder = async (): Promise<void> => {
       for (let next = nextSlab(); !next.done; next = nextSlab()) {
         const { first, bytes, offsets } = next.value;
         counts.set(await native.countManyAsync(control, index, bytes, offsets), first);
       }
     };
-    await finishAll(Array.from({ length: threads }, lane));
+    await finishAll(Array.from({ length: threads }, feeder));
     return counts;
   });
 }

@@ -33,7 +33,7 @@ Napi::Value release(Call call) {
 }
 
 Napi::Value releaseAsync(Call call) {
-  return startJob(call, Lane::kSlow,
+  return startJob(call, Pool::kSlow,
                   [object = handleOf(call[1]).release(call.Env())](Control&) { return noResult; });
 }
 

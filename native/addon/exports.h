@@ -25,8 +25,8 @@ void define(Napi::Object exports, const char* name) {
 }
 
 // By convention the first argument of an asynchronous function is its control.
-inline Napi::Value startJob(Call call, Lane lane, Instance::Work work) {
-  return Instance::of(call.Env()).start(lane, call[0], std::move(work));
+inline Napi::Value startJob(Call call, Pool pool, Instance::Work work) {
+  return Instance::of(call.Env()).start(pool, call[0], std::move(work));
 }
 
 inline Napi::Value noResult(Napi::Env env) { return env.Undefined(); }

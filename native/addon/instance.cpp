@@ -43,14 +43,14 @@ Napi::Error Instance::toError(Napi::Env env, const std::exception_ptr& failure) 
   }
 }
 
-Napi::Value Instance::start(Lane lane, const Napi::Value& control, Work work) {
+Napi::Value Instance::start(Pool pool, const Napi::Value& control, Work work) {
   const Napi::Env env = control.Env();
   auto owned = std::make_unique<Job>(
       Job{Napi::Promise::Deferred::New(env), share<Control>(control), std::move(work), {}, {}});
   Job* job = owned.get();
   jobs_.emplace(job, std::move(owned));
   try {
-    (lane == Lane::kQuick ? quick_ : slow_).submit([this, job] {
+    (pool == Pool::kQuick ? quick_ : slow_).submit([this, job] {
       try {
         job->control->check();
         job->result = job->work(*job->control);

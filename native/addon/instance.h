@@ -14,7 +14,7 @@ namespace blockfm::addon {
 
 // Quick jobs take milliseconds and have a thread for each core. Slow ones have threads of their own, so
 // that they never hold up a quick one. Neither uses libuv's pool, which file reads need.
-enum class Lane { kQuick, kSlow };
+enum class Pool { kQuick, kSlow };
 
 // The addon's state in one thread of Node: the main one or a worker.
 class Instance {
@@ -35,7 +35,7 @@ class Instance {
   Napi::Error toError(Napi::Env env, const std::exception_ptr& failure) const;
 
   // Returns a promise. `control` is a handle, through which JavaScript cancels and watches the job.
-  Napi::Value start(Lane lane, const Napi::Value& control, Work work);
+  Napi::Value start(Pool pool, const Napi::Value& control, Work work);
 
  private:
   struct Job {

@@ -37,7 +37,7 @@ Napi::Value terminatorRow(Call call) {
 
 Napi::Value readRows(Call call) {
   return startJob(
-      call, Lane::kQuick,
+      call, Pool::kQuick,
       [pass = share<Pass>(call[1]), begin = integerOf(call[2]), end = integerOf(call[3]),
        unitStarts = copyOf<uint32_t>(call[4]), wantsSamples = booleanOf(call[5])](Control&) {
         RowSlice slice = pass->rows.read(begin, end, wantsSamples);
@@ -72,7 +72,7 @@ Napi::Value packRows(Call call) {
                             countsOf(fields["before"])};
   const uint64_t unitsPerBlock = integerOf(fields["unitsPerBlock"]);
   require(unitsPerBlock > 0, "a block must have a unit");
-  return startJob(call, Lane::kQuick,
+  return startJob(call, Pool::kQuick,
                   [pass = share<Pass>(call[1]), source = take<SuperblockSource>(call[2]), plan,
                    unitsPerBlock](Control& control) {
                     return
@@ -85,8 +85,8 @@ Napi::Value packRows(Call call) {
 // Gives undefined after the last.
 Napi::Value packAnchors(Call call) {
   const AnchorWriter& anchors = borrow<Pass>(call[0]).anchors;
-  const uint64_t chunk = integerOf(call[1]);
-  return chunk < anchors.chunks() ? toBuffer(call.Env(), anchors.pack(chunk)) : noResult(call.Env());
+  const uint64_t parcel = integerOf(call[1]);
+  return parcel < anchors.parcels() ? toBuffer(call.Env(), anchors.pack(parcel)) : noResult(call.Env());
 }
 
 // The segments stay in native memory, to be fetched one at a time between turns of the event loop.
@@ -97,16 +97,16 @@ Instance::Result segmentsOf(EncodedBitVector encoded) {
 }
 
 Napi::Value packWholeTree(Call call) {
-  return startJob(call, Lane::kSlow,
+  return startJob(call, Pool::kSlow,
                   [pass = share<Pass>(call[1]), codeLengths = codeLengthsOf(call[2]),
                    coding = codingOf(call[3])](Control& control) {
-                    const Share progress(control, static_cast<double>(pass->rows.size()));
+                    const ProgressMeter progress(control, static_cast<double>(pass->rows.size()));
                     return segmentsOf(encodeWholeTree(pass->rows, codeLengths, coding, progress));
                   });
 }
 
 Napi::Value packBoundaries(Call call) {
-  return startJob(call, Lane::kSlow,
+  return startJob(call, Pool::kSlow,
                   [starts = copyOf<uint32_t>(call[1]), rows = integerOf(call[2])](Control& control) {
                     return segmentsOf(encodeBoundaries(starts, rows, {control, 0}));
                   });

@@ -11,7 +11,7 @@ namespace {
 // Steps of backward search or LF that still count as a quick job: some tens of milliseconds.
 constexpr uint64_t kQuickSteps = 1 << 20;
 
-Lane laneFor(uint64_t steps) { return steps <= kQuickSteps ? Lane::kQuick : Lane::kSlow; }
+Pool poolFor(uint64_t steps) { return steps <= kQuickSteps ? Pool::kQuick : Pool::kSlow; }
 
 Napi::Value countBytes(Call call) {
   return toNumber(call.Env(), borrow<Collection>(call[0]).count(bytesOf(call[1])));
@@ -52,7 +52,7 @@ Napi::Value countMany(Call call) {
 
 Napi::Value countManyAsync(Call call) {
   require(!elementsOf<uint32_t>(call[3]).empty(), "expected an offset");
-  return startJob(call, laneFor(bytesOf(call[2]).size()),
+  return startJob(call, poolFor(bytesOf(call[2]).size()),
                   [index = share<Collection>(call[1]), bytes = copyOf<uint8_t>(call[2]),
                    offsets = copyOf<uint32_t>(call[3])](Control& control) {
                     std::vector<double> counts(offsets.size() - 1);
@@ -117,11 +117,11 @@ Napi::Value now(Call call) {
 
 template <Query kQuery>
 Napi::Value later(Call call) {
-  return startJob(call, laneFor(integerOf(call[1])), kQuery(call, 2));
+  return startJob(call, poolFor(integerOf(call[1])), kQuery(call, 2));
 }
 
 Napi::Value verify(Call call) {
-  return startJob(call, Lane::kSlow, [index = share<Collection>(call[1])](Control& control) {
+  return startJob(call, Pool::kSlow, [index = share<Collection>(call[1])](Control& control) {
     index->verify(control);
     return noResult;
   });

@@ -26,7 +26,7 @@ Napi::Value rankPart(Call call) {
   const uint64_t part = integerOf(call[2]);
   const uint64_t parts = integerOf(call[3]);
   require(part < parts, "there is no such part");
-  return startJob(call, Lane::kSlow, [ranker = share<ChunkRanker>(call[1]), part, parts](Control& control) {
+  return startJob(call, Pool::kSlow, [ranker = share<ChunkRanker>(call[1]), part, parts](Control& control) {
     ((*ranker).*kPhase)(part, parts, control);
     return noResult;
   });
@@ -35,12 +35,12 @@ Napi::Value rankPart(Call call) {
 // Uses up the chunk and the ranker, if there is one.
 Napi::Value sortChunk(Call call) {
   auto ranker = call[2].IsUndefined() ? nullptr : take<ChunkRanker>(call[2]);
-  return startJob(call, Lane::kSlow,
+  return startJob(call, Pool::kSlow,
                   [chunk = take<TextChunk>(call[1]), ranker = std::move(ranker)](Control& control) mutable {
                     ChunkRanks ranks = ranker ? ranker->takeRanks() : ChunkRanks();
                     // The old index goes before the suffix array comes.
                     ranker.reset();
-                    const Share progress(control, static_cast<double>(chunk->size()));
+                    const ProgressMeter progress(control, static_cast<double>(chunk->size()));
                     auto sorted = std::make_shared<SortedChunk>(*chunk, std::move(ranks), progress);
                     return [sorted](Napi::Env env) { return wrap(env, sorted); };
                   });
@@ -51,9 +51,9 @@ Napi::Value contextBlocks(Call call) {
                          integerOf(call[4])};
   require(costs.longestTree > 0, "a tree must have room");
   return startJob(
-      call, Lane::kSlow,
+      call, Pool::kSlow,
       [chunk = share<SortedChunk>(call[1]), costs, stackBytes = integerOf(call[5])](Control& control) {
-        const Share progress(control, static_cast<double>(chunk->size()));
+        const ProgressMeter progress(control, static_cast<double>(chunk->size()));
         return [starts = findContextBlocks(*chunk, costs, stackBytes, progress)](Napi::Env env) {
           return toTypedArray<uint32_t, uint32_t>(env, starts);
         };
@@ -67,7 +67,7 @@ void exportSorting(Napi::Object exports) {
   define<addText>(exports, "addText");
   define<chunkCounts>(exports, "chunkCounts");
   define<createRanker>(exports, "createRanker");
-  define<rankPart<&ChunkRanker::runLanes>>(exports, "runLanes");
+  define<rankPart<&ChunkRanker::runStripes>>(exports, "runStripes");
   define<rankPart<&ChunkRanker::fillGaps>>(exports, "fillGaps");
   define<sortChunk>(exports, "sortChunk");
   define<contextBlocks>(exports, "contextBlocks");

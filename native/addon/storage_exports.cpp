@@ -75,9 +75,9 @@ IndexHeader headerOf(const Napi::Object& fields) {
                      integerOf(fields["terminatorRow"]),
                      integerOf(fields["directoryOffset"]),
                      {}};
-  const auto chunks = fields.Get("chunks").As<Napi::Array>();
+  const auto parcels = fields.Get("parcels").As<Napi::Array>();
   for (uint32_t section = 0; section < kSections; ++section)
-    header.chunks[section] = integerOf(chunks[section]);
+    header.parcels[section] = integerOf(parcels[section]);
   return header;
 }
 
@@ -92,7 +92,7 @@ Napi::Value kernelOf(Call call) {
   return Napi::String::New(call.Env(), borrow<RowIndex>(call[0]).bwt->kernel());
 }
 
-Napi::Value readChunk(Call call) {
+Napi::Value readParcel(Call call) {
   const uint64_t section = integerOf(call[1]);
   require(section < kSections, "there is no such section");
   const IndexFile& file = borrow<RowIndex>(call[0]).file;
@@ -120,7 +120,7 @@ void exportStorage(Napi::Object exports) {
   define<dropResidentPages>(exports, "dropResidentPages");
   define<openIndex>(exports, "openIndex");
   define<kernelOf>(exports, "kernelOf");
-  define<readChunk>(exports, "readChunk");
+  define<readParcel>(exports, "readParcel");
   define<collect>(exports, "collect");
 }
 

@@ -25,12 +25,12 @@ class AnchorWriter {
     }
   }
 
-  uint64_t chunks() const { return ceilDivide(count_, Anchors::kPerChunk); }
+  uint64_t parcels() const { return ceilDivide(count_, Anchors::kPerParcel); }
 
-  Bytes pack(uint64_t chunk) const {
+  Bytes pack(uint64_t parcel) const {
     BitString bits;
-    const uint64_t end = std::min(count_, (chunk + 1) * Anchors::kPerChunk);
-    for (uint64_t anchor = chunk * Anchors::kPerChunk; anchor < end; ++anchor) {
+    const uint64_t end = std::min(count_, (parcel + 1) * Anchors::kPerParcel);
+    for (uint64_t anchor = parcel * Anchors::kPerParcel; anchor < end; ++anchor) {
       bits.append(loadBits(rows_.data(), anchor * kRowBytes * 8, width_), width_);
     }
     Bytes out;

@@ -6,20 +6,20 @@
 namespace blockfm {
 
 EncodedBitVector encodeWholeTree(const MergedRows& rows, std::span<const uint8_t, kSymbols> codeLengths,
-                                 BitCoding coding, Share share) {
+                                 BitCoding coding, ProgressMeter meter) {
   const PageArray<Symbol> symbols(rows.size());
   SymbolCounts counts{};
-  share.part(0.2).forward(static_cast<int64_t>(rows.size()), [&](int64_t begin, int64_t end) {
+  meter.part(0.2).forward(static_cast<int64_t>(rows.size()), [&](int64_t begin, int64_t end) {
     const RowSlice slice = rows.read(begin, end, false);
     addHistogram(slice.symbols, counts);
     std::copy(slice.symbols.begin(), slice.symbols.end(), &symbols[begin]);
   });
   const auto shape = TreeShape::of(counts, codeLengths);
   if (!shape) throw std::invalid_argument("the tree's shape is not valid");
-  return encodeWaveletTree({symbols.data(), symbols.size()}, *shape, coding, share.part(0.8));
+  return encodeWaveletTree({symbols.data(), symbols.size()}, *shape, coding, meter.part(0.8));
 }
 
-EncodedBitVector encodeBoundaries(std::span<const uint32_t> starts, uint64_t rows, Share share) {
+EncodedBitVector encodeBoundaries(std::span<const uint32_t> starts, uint64_t rows, ProgressMeter meter) {
   BitString bits;
   bits.reserve(rows);
   const auto fillTo = [&](uint64_t end) {
@@ -31,7 +31,7 @@ EncodedBitVector encodeBoundaries(std::span<const uint32_t> starts, uint64_t row
     bits.append(1, 1);
   }
   fillTo(rows);
-  return encodeBitVector(bits, BitCoding::kRrr, share);
+  return encodeBitVector(bits, BitCoding::kRrr, meter);
 }
 
 }  // namespace blockfm

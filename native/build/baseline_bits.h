@@ -10,9 +10,9 @@ namespace blockfm {
 
 // One wavelet tree over all the rows.
 EncodedBitVector encodeWholeTree(const MergedRows& rows, std::span<const uint8_t, kSymbols> codeLengths,
-                                 BitCoding coding, Share share);
+                                 BitCoding coding, ProgressMeter meter);
 
 // A one at each of the ascending `starts`, compressed.
-EncodedBitVector encodeBoundaries(std::span<const uint32_t> starts, uint64_t rows, Share share);
+EncodedBitVector encodeBoundaries(std::span<const uint32_t> starts, uint64_t rows, ProgressMeter meter);
 
 }  // namespace blockfm

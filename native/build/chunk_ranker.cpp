@@ -6,11 +6,11 @@
 namespace blockfm {
 namespace {
 
-// Set on a symbol that followed every row of its lane's range. Such a step moves the range as a whole,
+// Set on a symbol that followed every row of its stripe's range. Such a step moves the range as a whole,
 // so filling a gap needs no query for it, and a long copy of old text costs little more than new text.
 constexpr uint16_t kMovesWholeRange = 0x8000;
 
-// Symbols that a lane handles between visits to its arrays: whole cache lines, used while they are near.
+// Symbols that a stripe handles between visits to its arrays: whole cache lines, used while they are near.
 constexpr size_t kTile = 32;
 
 }  // namespace
@@ -19,9 +19,9 @@ ChunkRanker::ChunkRanker(std::shared_ptr<TextChunk> chunk, std::shared_ptr<const
     : chunk_(std::move(chunk)),
       old_(std::move(old)),
       ranks_(old_->file, chunk_->size()),
-      laneShift_(std::max(3U, static_cast<unsigned>(std::bit_width(chunk_->size() / 8192)))),
-      exactFrom_(ceilDivide(chunk_->size(), uint64_t{1} << laneShift_)) {
-  for (uint64_t lane = 0; lane < exactFrom_.size(); ++lane) exactFrom_[lane] = lane << laneShift_;
+      stripeShift_(std::max(3U, static_cast<unsigned>(std::bit_width(chunk_->size() / 8192)))),
+      exactFrom_(ceilDivide(chunk_->size(), uint64_t{1} << stripeShift_)) {
+  for (uint64_t stripe = 0; stripe < exactFrom_.size(); ++stripe) exactFrom_[stripe] = stripe << stripeShift_;
 }
 
 void ChunkRanker::extend(std::span<Step> steps) const {
@@ -38,58 +38,58 @@ void ChunkRanker::extend(std::span<Step> steps) const {
   }
 }
 
-// A batch of lanes over their next few symbols, transposed so that one step of all lanes lies together.
+// A batch of stripes over their next few symbols, transposed so that one step of all stripes lies together.
 struct ChunkRanker::Tile {
-  uint64_t firstLane;
-  size_t lanes;
+  uint64_t firstStripe;
+  size_t stripes;
   size_t length;
   std::array<std::array<uint16_t, kBatch>, kTile> symbols;
   std::array<std::array<Range, kBatch>, kTile + 1> ranges;  // before each symbol, and after the last
 };
 
-void ChunkRanker::runLanes(uint64_t part, uint64_t parts, Control& control) {
-  const uint64_t lastLane = exactFrom_.size() * (part + 1) / parts;
-  const uint64_t laneLength = uint64_t{1} << laneShift_;
+void ChunkRanker::runStripes(uint64_t part, uint64_t parts, Control& control) {
+  const uint64_t lastStripe = exactFrom_.size() * (part + 1) / parts;
+  const uint64_t stripeLength = uint64_t{1} << stripeShift_;
   const auto tile = std::make_unique<Tile>();
-  tile->length = std::min<uint64_t>(kTile, laneLength);
-  for (tile->firstLane = exactFrom_.size() * part / parts; tile->firstLane < lastLane;
-       tile->firstLane += kBatch) {
-    tile->lanes = std::min<uint64_t>(kBatch, lastLane - tile->firstLane);
+  tile->length = std::min<uint64_t>(kTile, stripeLength);
+  for (tile->firstStripe = exactFrom_.size() * part / parts; tile->firstStripe < lastStripe;
+       tile->firstStripe += kBatch) {
+    tile->stripes = std::min<uint64_t>(kBatch, lastStripe - tile->firstStripe);
     tile->ranges[0].fill(old_->allRows());
-    if (tile->firstLane == 0) tile->ranges[0][0] = {ranks_.oldTerminatorRow, ranks_.oldTerminatorRow};
-    for (uint64_t done = 0; done < laneLength; done += tile->length) {
+    if (tile->firstStripe == 0) tile->ranges[0][0] = {ranks_.oldTerminatorRow, ranks_.oldTerminatorRow};
+    for (uint64_t done = 0; done < stripeLength; done += tile->length) {
       searchTile(*tile, done);
       keepTile(*tile, done);
       tile->ranges[0] = tile->ranges[tile->length];
-      control.advance(static_cast<double>(tile->lanes * tile->length));
+      control.advance(static_cast<double>(tile->stripes * tile->length));
     }
   }
 }
 
 void ChunkRanker::searchTile(Tile& tile, uint64_t done) const {
   std::array<Step, kBatch> steps;
-  for (size_t i = 0; i < tile.lanes; ++i) {
-    // The last lane may run past the chunk; what it finds there is not kept.
-    const uint16_t* cells = &chunk_->cell(((tile.firstLane + i) << laneShift_) + done);
+  for (size_t i = 0; i < tile.stripes; ++i) {
+    // The last stripe may run past the chunk; what it finds there is not kept.
+    const uint16_t* cells = &chunk_->cell(((tile.firstStripe + i) << stripeShift_) + done);
     for (size_t t = 0; t < tile.length; ++t) tile.symbols[t][i] = cells[t];
     prefetch(cells + tile.length);
     steps[i].range = tile.ranges[0][i];
   }
   for (size_t t = 0; t < tile.length; ++t) {
-    for (size_t i = 0; i < tile.lanes; ++i) steps[i].symbol = tile.symbols[t][i];
-    extend({steps.data(), tile.lanes});
-    for (size_t i = 0; i < tile.lanes; ++i) tile.ranges[t + 1][i] = steps[i].range;
+    for (size_t i = 0; i < tile.stripes; ++i) steps[i].symbol = tile.symbols[t][i];
+    extend({steps.data(), tile.stripes});
+    for (size_t i = 0; i < tile.stripes; ++i) tile.ranges[t + 1][i] = steps[i].range;
   }
 }
 
 void ChunkRanker::keepTile(const Tile& tile, uint64_t done) {
-  for (size_t i = 0; i < tile.lanes; ++i) {
-    const uint64_t start = ((tile.firstLane + i) << laneShift_) + done;
+  for (size_t i = 0; i < tile.stripes; ++i) {
+    const uint64_t start = ((tile.firstStripe + i) << stripeShift_) + done;
     for (uint64_t t = 0; t < tile.length && start + t < chunk_->size(); ++t) {
       const Range range = tile.ranges[t + 1][i];
       ranks_.set(start + t, range.lo);
       if (range.size() == 0) continue;
-      exactFrom_[tile.firstLane + i] = start + t + 1;
+      exactFrom_[tile.firstStripe + i] = start + t + 1;
       if (range.size() == tile.ranges[t][i].size()) chunk_->cell(start + t) |= kMovesWholeRange;
     }
   }
@@ -97,9 +97,9 @@ void ChunkRanker::keepTile(const Tile& tile, uint64_t done) {
 
 // Fills in ranks up to the next one that needs a query, and sets up its step. False at the gap's end.
 bool ChunkRanker::skipToQuery(Gap& gap, Step& step) const {
-  for (; gap.next < chunk_->size() && gap.next < exactFrom_[gap.next >> laneShift_]; ++gap.next) {
-    const bool startsLane = (gap.next & lowBits(laneShift_)) == 0;
-    if (startsLane || (chunk_->cell(gap.next) & kMovesWholeRange) == 0) {
+  for (; gap.next < chunk_->size() && gap.next < exactFrom_[gap.next >> stripeShift_]; ++gap.next) {
+    const bool startsStripe = (gap.next & lowBits(stripeShift_)) == 0;
+    if (startsStripe || (chunk_->cell(gap.next) & kMovesWholeRange) == 0) {
       const uint64_t rank = ranks_[gap.next - 1];
       if (rank > ranks_.oldRows) old_->file.section(SectionId::kTree).failInconsistent();
       step = {{rank, rank}, (*chunk_)[gap.next], 0};
@@ -114,13 +114,13 @@ void ChunkRanker::fillGaps(uint64_t part, uint64_t parts, Control& control) {
   std::array<Step, kBatch> steps;
   std::array<Gap, kBatch> gaps;
   size_t live = 0;
-  uint64_t lane = std::max<uint64_t>(1, exactFrom_.size() * part / parts);
-  const uint64_t lastLane = exactFrom_.size() * (part + 1) / parts;
-  while (live > 0 || lane < lastLane) {
-    for (; live < kBatch && lane < lastLane; ++lane) {
-      // After a lane that never became exact, the gap belongs to whoever fills that lane.
-      if (exactFrom_[lane - 1] == laneEnd(lane - 1)) continue;
-      gaps[live] = {lane << laneShift_, 0};
+  uint64_t stripe = std::max<uint64_t>(1, exactFrom_.size() * part / parts);
+  const uint64_t lastStripe = exactFrom_.size() * (part + 1) / parts;
+  while (live > 0 || stripe < lastStripe) {
+    for (; live < kBatch && stripe < lastStripe; ++stripe) {
+      // After a stripe that never became exact, the gap belongs to whoever fills that stripe.
+      if (exactFrom_[stripe - 1] == stripeEnd(stripe - 1)) continue;
+      gaps[live] = {stripe << stripeShift_, 0};
       live += skipToQuery(gaps[live], steps[live]);
     }
     control.check();

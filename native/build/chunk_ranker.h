@@ -49,14 +49,14 @@ class ChunkRanks {
 };
 
 // Ranks by backward search over the old index. Each rank depends on the one before, so to batch the
-// work the chunk is cut into lanes. A lane starts with the range of all rows, and knows its ranks from
-// the point where that range becomes empty. Then the lane before it fills in the stretch up to there.
+// work the chunk is cut into stripes. A stripe starts with the range of all rows, and knows its ranks from
+// the point where that range becomes empty. Then the stripe before it fills in the stretch up to there.
 // Each phase can be split into `parts` that run on different threads.
 class ChunkRanker {
  public:
   ChunkRanker(std::shared_ptr<TextChunk> chunk, std::shared_ptr<const RowIndex> old);
 
-  void runLanes(uint64_t part, uint64_t parts, Control& control);
+  void runStripes(uint64_t part, uint64_t parts, Control& control);
   void fillGaps(uint64_t part, uint64_t parts, Control& control);
 
   ChunkRanks takeRanks() { return std::move(ranks_); }
@@ -66,10 +66,10 @@ class ChunkRanker {
 
   struct Gap {
     uint64_t next;
-    uint64_t offset;  // of the true rank within the range that the lane had
+    uint64_t offset;  // of the true rank within the range that the stripe had
   };
 
-  uint64_t laneEnd(uint64_t lane) const { return std::min(chunk_->size(), (lane + 1) << laneShift_); }
+  uint64_t stripeEnd(uint64_t stripe) const { return std::min(chunk_->size(), (stripe + 1) << stripeShift_); }
   void extend(std::span<Step> steps) const;
   void searchTile(Tile& tile, uint64_t done) const;
   void keepTile(const Tile& tile, uint64_t done);
@@ -78,8 +78,8 @@ class ChunkRanker {
   std::shared_ptr<TextChunk> chunk_;
   std::shared_ptr<const RowIndex> old_;
   ChunkRanks ranks_;
-  unsigned laneShift_;
-  std::vector<uint64_t> exactFrom_;  // for each lane; its end if the range never became empty
+  unsigned stripeShift_;
+  std::vector<uint64_t> exactFrom_;  // for each stripe; its end if the range never became empty
 };
 
 }  // namespace blockfm

@@ -94,18 +94,18 @@ class Partitioner {
 }  // namespace
 
 std::vector<uint32_t> findContextBlocks(const SortedChunk& chunk, BlockCosts costs, uint64_t stackBytes,
-                                        Share share) {
-  const PageArray<int32_t> shared = chunk.contextLengths(share.part(0.4));
+                                        ProgressMeter meter) {
+  const PageArray<int32_t> shared = chunk.contextLengths(meter.part(0.4));
   const auto size = static_cast<int64_t>(chunk.size());
   Partitioner partitioner(costs);
   partitioner.addRow(chunk.firstSymbol(), size > 0 ? 0 : -1);
   std::vector<Symbol> symbols;
-  share.part(0.6).forward(size, [&](int64_t begin, int64_t end) {
+  meter.part(0.6).forward(size, [&](int64_t begin, int64_t end) {
     symbols.resize(end - begin);
     chunk.readSymbols(begin, symbols);
     for (int64_t k = begin; k < end; ++k) {
-      prefetch(&shared[chunk.cut(std::min(k + 32, size - 1))]);
-      partitioner.addRow(symbols[k - begin], k + 1 < size ? shared[chunk.cut(k + 1)] : -1);
+      prefetch(&shared[chunk.omitted(std::min(k + 32, size - 1))]);
+      partitioner.addRow(symbols[k - begin], k + 1 < size ? shared[chunk.omitted(k + 1)] : -1);
     }
     if (partitioner.stackBytes() > stackBytes) {
       throw Error("ERR_MEMORY", "the text repeats so much that its context blocks need more than " +

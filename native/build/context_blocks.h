@@ -19,6 +19,6 @@ struct BlockCosts {
 // tree. One bottom-up pass over the LCP array: linear time for a fixed alphabet. Throws ERR_MEMORY if
 // the open nodes, as many as the tree is deep, would take more than `stackBytes`.
 std::vector<uint32_t> findContextBlocks(const SortedChunk& chunk, BlockCosts costs, uint64_t stackBytes,
-                                        Share share);
+                                        ProgressMeter meter);
 
 }  // namespace blockfm

@@ -60,7 +60,7 @@ RowSlice MergedRows::read(uint64_t begin, uint64_t end, bool withSamples) const 
   }
   for (auto at = added.begin(); (at = std::find(at, added.end(), kBoundary)) != added.end(); ++at) {
     const uint64_t k = at - added.begin();
-    if (chunk_->cut(firstNew + k) == 0) terminatorRow_ = ranks[k] + firstNew + k;
+    if (chunk_->omitted(firstNew + k) == 0) terminatorRow_ = ranks[k] + firstNew + k;
   }
 
   RowSlice slice;
@@ -125,9 +125,9 @@ void MergedRows::addNewSamples(uint64_t firstNew, std::span<const uint64_t> rank
   const uint64_t reciprocal = ~uint64_t{0} / sampleRate_ + 1;
   const uint64_t shift = sampleRate_ - textLength % sampleRate_;
   for (uint64_t k = 0; k < ranks.size(); ++k) {
-    const uint64_t cut = chunk_->cut(firstNew + k);
-    if ((cut + shift) * reciprocal <= reciprocal - 1) {
-      samples.push_back({ranks[k] + firstNew + k, (textLength - cut) / sampleRate_});
+    const uint64_t omitted = chunk_->omitted(firstNew + k);
+    if ((omitted + shift) * reciprocal <= reciprocal - 1) {
+      samples.push_back({ranks[k] + firstNew + k, (textLength - omitted) / sampleRate_});
     }
   }
   std::inplace_merge(samples.begin(), samples.begin() + oldCount, samples.end(),

@@ -14,7 +14,7 @@ constexpr size_t kGatherAhead = 64;
 
 }  // namespace
 
-SortedChunk::SortedChunk(TextChunk& chunk, ChunkRanks ranks, Share share)
+SortedChunk::SortedChunk(TextChunk& chunk, ChunkRanks ranks, ProgressMeter meter)
     : size_(chunk.size()), ranks_(std::move(ranks)), firstSymbol_(size_ > 0 ? chunk[0] : kBoundary) {
   CodeTable codes{};
   uint16_t oldTextCode = 0;
@@ -25,7 +25,7 @@ SortedChunk::SortedChunk(TextChunk& chunk, ChunkRanks ranks, Share share)
   text_ = Pages(length * (wide_ ? 2 : 1));
 
   withText([&]<class Code>(std::span<Code> text) {
-    share.part(0.03).forward(static_cast<int64_t>(size_), [&](int64_t begin, int64_t end) {
+    meter.part(0.03).forward(static_cast<int64_t>(size_), [&](int64_t begin, int64_t end) {
       // A stretch never crosses from one piece of the chunk to the next.
       const uint16_t* cells = &chunk.cell(begin);
       Code* out = &text[size_ - 1 - begin];
@@ -38,16 +38,16 @@ SortedChunk::SortedChunk(TextChunk& chunk, ChunkRanks ranks, Share share)
     if (hasOldText) text.back() = static_cast<Code>(oldTextCode);
     sa_ = PageArray<int32_t>(length);
     if constexpr (std::is_same_v<Code, uint8_t>) {
-      sortSuffixes(text, sa_.data(), share.part(0.97));
+      sortSuffixes(text, sa_.data(), meter.part(0.97));
     } else {
-      sortSuffixes(text, static_cast<int32_t>(alphabet), sa_.data(), share.part(0.97));
+      sortSuffixes(text, static_cast<int32_t>(alphabet), sa_.data(), meter.part(0.97));
     }
   });
 
   if (!hasOldText) return;
   // The old text has its row already.
   int32_t* kept = sa_.data();
-  share.part(0).forward(static_cast<int64_t>(length), [&](int64_t begin, int64_t end) {
+  meter.part(0).forward(static_cast<int64_t>(length), [&](int64_t begin, int64_t end) {
     const size_t count =
         std::remove(&sa_[begin], sa_.data() + end, static_cast<int32_t>(size_)) - &sa_[begin];
     std::memmove(kept, &sa_[begin], count * sizeof *kept);
@@ -75,25 +75,25 @@ unsigned SortedChunk::assignCodes(const SymbolCounts& counts, CodeTable& codes, 
 
 void SortedChunk::readSymbols(uint64_t k, std::span<Symbol> out) const {
   withText([&](auto text) {
-    const int32_t* cuts = sa_.data() + k;
+    const int32_t* omissions = sa_.data() + k;
     for (size_t i = 0; i < out.size(); ++i) {
-      if (i + kGatherAhead < out.size()) prefetch(text.data() + cuts[i + kGatherAhead]);
-      out[i] = cuts[i] > 0 ? symbolOfCode_[text[cuts[i] - 1]] : kBoundary;
+      if (i + kGatherAhead < out.size()) prefetch(text.data() + omissions[i + kGatherAhead]);
+      out[i] = omissions[i] > 0 ? symbolOfCode_[text[omissions[i] - 1]] : kBoundary;
     }
   });
 }
 
 void SortedChunk::readRanks(uint64_t k, std::span<uint64_t> out) const {
   for (size_t i = 0; i < out.size(); ++i) {
-    if (i + kGatherAhead < out.size()) ranks_.prefetchAt(size_ - 1 - cut(k + i + kGatherAhead));
-    out[i] = ranks_[size_ - 1 - cut(k + i)];
+    if (i + kGatherAhead < out.size()) ranks_.prefetchAt(size_ - 1 - omitted(k + i + kGatherAhead));
+    out[i] = ranks_[size_ - 1 - omitted(k + i)];
   }
 }
 
-PageArray<int32_t> SortedChunk::contextLengths(Share share) const {
+PageArray<int32_t> SortedChunk::contextLengths(ProgressMeter meter) const {
   require(!ranks_.hasOldText(), "contexts are known only in a direct build");
   return withText(
-      [&]<class Code>(std::span<Code> text) { return commonPrefixLengths<Code>(text, sa_.data(), share); });
+      [&]<class Code>(std::span<Code> text) { return commonPrefixLengths<Code>(text, sa_.data(), meter); });
 }
 
 }  // namespace blockfm

@@ -16,7 +16,7 @@ namespace blockfm {
 class SortedChunk {
  public:
   // Frees the chunk's text as it goes.
-  SortedChunk(TextChunk& chunk, ChunkRanks ranks, Share share);
+  SortedChunk(TextChunk& chunk, ChunkRanks ranks, ProgressMeter meter);
 
   uint64_t size() const { return size_; }
   const ChunkRanks& ranks() const { return ranks_; }
@@ -25,16 +25,17 @@ class SortedChunk {
   Symbol firstSymbol() const { return firstSymbol_; }
 
   // For the k-th new row: how many of the chunk's symbols its prefix leaves out,
-  uint32_t cut(uint64_t k) const { return static_cast<uint32_t>(sa_[k]); }
+  uint32_t omitted(uint64_t k) const { return static_cast<uint32_t>(sa_[k]); }
   // and how many old rows come before it.
-  uint64_t rank(uint64_t k) const { return ranks_.hasOldText() ? ranks_[size_ - 1 - cut(k)] : 1; }
+  uint64_t rank(uint64_t k) const { return ranks_.hasOldText() ? ranks_[size_ - 1 - omitted(k)] : 1; }
 
   // These two read new rows from the k-th on, with prefetching.
   void readSymbols(uint64_t k, std::span<Symbol> out) const;
   void readRanks(uint64_t k, std::span<uint64_t> out) const;
 
-  // By cut, the length of the context that each new row shares with the one before. First chunks only.
-  PageArray<int32_t> contextLengths(Share share) const;
+  // Indexed by `omitted`, the length of the context that each new row shares with the one before. First
+  // chunks only.
+  PageArray<int32_t> contextLengths(ProgressMeter meter) const;
 
  private:
   using CodeTable = std::array<std::array<uint16_t, 2>, kSymbols>;

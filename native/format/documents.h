@@ -12,7 +12,7 @@ struct Extent {
   uint64_t size() const { return end - begin; }
 };
 
-// Where each document lies in the indexed text. A chunk holds the start of its first document, and the
+// Where each document lies in the indexed text. A parcel holds the start of its first document, and the
 // others' distances from it in as few whole bytes as they need.
 class Documents {
  public:
@@ -25,7 +25,7 @@ class Documents {
   uint64_t at(uint64_t position) const;
 
  private:
-  static constexpr uint64_t kPerChunk = 4096;
+  static constexpr uint64_t kPerParcel = 4096;
 
   struct View {
     uint64_t base;
@@ -37,7 +37,7 @@ class Documents {
 
   uint64_t count_;
   uint64_t rows_;
-  ChunkViews<View> chunks_;
+  ParcelViews<View> parcels_;
 };
 
 }  // namespace blockfm

@@ -36,16 +36,16 @@ IndexFile::IndexFile(const std::string& name, std::shared_ptr<const Storage> sto
   expect(header.documents > 0 || rows() == 1, name);
 
   ByteView rest = storage_->bytes().subspan(header.directoryOffset + sizeof(SymbolCounts));
-  // Chunks that overlapped would let a small file stand for any amount of work.
-  uint64_t chunkBytes = 0;
+  // Parcels that overlapped would let a small file stand for any amount of work.
+  uint64_t parcelBytes = 0;
   for (size_t id = 0; id < kSections; ++id) {
-    expect(header.chunks[id] <= rest.size() / sizeof(ChunkEntry), name);
-    std::vector<ChunkEntry> entries(header.chunks[id]);
-    for (ChunkEntry& entry : entries) {
-      entry = load<ChunkEntry>(rest.data());
+    expect(header.parcels[id] <= rest.size() / sizeof(ParcelEntry), name);
+    std::vector<ParcelEntry> entries(header.parcels[id]);
+    for (ParcelEntry& entry : entries) {
+      entry = load<ParcelEntry>(rest.data());
       rest = rest.subspan(sizeof entry);
-      chunkBytes += entry.length;
-      expect(entry.length > 0 && chunkBytes <= header.directoryOffset, name);
+      parcelBytes += entry.length;
+      expect(entry.length > 0 && parcelBytes <= header.directoryOffset, name);
     }
     sections_[id] = {name + " is damaged: the " + kSectionNames[id] + " section", storage_,
                      std::move(entries)};

@@ -35,7 +35,7 @@ struct IndexHeader {
   uint64_t documents;
   uint64_t terminatorRow;
   uint64_t directoryOffset;
-  std::array<uint64_t, kSections> chunks;
+  std::array<uint64_t, kSections> parcels;
 };
 
 // An index file taken apart. The indexed text is the documents with a boundary between each two. Row r

@@ -7,7 +7,7 @@ namespace {
 
 constexpr uint64_t kBucketRows = 256;
 
-struct ChunkHeader {
+struct ParcelHeader {
   uint32_t count;
   uint32_t width;
 };
@@ -15,8 +15,8 @@ struct ChunkHeader {
 }  // namespace
 
 Bytes packSamples(std::span<const Sample> samples, uint64_t firstRow, uint64_t rows, uint64_t largestValue) {
-  const ChunkHeader header{static_cast<uint32_t>(samples.size()),
-                           static_cast<uint32_t>(std::bit_width(largestValue))};
+  const ParcelHeader header{static_cast<uint32_t>(samples.size()),
+                            static_cast<uint32_t>(std::bit_width(largestValue))};
   std::vector<uint32_t> groups;
   std::vector<uint16_t> buckets;
   Bytes lows;
@@ -41,13 +41,13 @@ Bytes packSamples(std::span<const Sample> samples, uint64_t firstRow, uint64_t r
   return out;
 }
 
-SampleView SampleView::parse(const Section& section, size_t chunk, ByteView bytes, uint64_t rows) {
-  const auto header = load<ChunkHeader>(bytes.data());
+SampleView SampleView::parse(const Section& section, size_t parcel, ByteView bytes, uint64_t rows) {
+  const auto header = load<ParcelHeader>(bytes.data());
   const uint64_t buckets = sizeof header + ceilDivide(rows, 1U << kGroupShift) * sizeof(uint32_t);
   const uint64_t lows = buckets + (ceilDivide(rows, kBucketRows) + 1) * sizeof(uint16_t);
   const uint64_t values = lows + header.count + kSpareLowBytes;
   section.expect(header.width <= 40 && values + uint64_t{header.count} * header.width / 8 + 8 <= bytes.size(),
-                 chunk);
+                 parcel);
 
   SampleView view{};
   view.groups_ = &bytes[sizeof header];
@@ -58,7 +58,7 @@ SampleView SampleView::parse(const Section& section, size_t chunk, ByteView byte
   for (uint32_t row = 0; row < rows; row += kBucketRows) {
     const Bucket bucket = view.bucketOf(row);
     section.expect(bucket.count <= kBucketRows && uint64_t{bucket.first} + bucket.count <= header.count,
-                   chunk);
+                   parcel);
   }
   return view;
 }
@@ -67,9 +67,9 @@ Samples::Samples(const IndexFile& file)
     : shift_(file.superblockShift()),
       views_(file.section(SectionId::kSamples),
              file.header().sampleRate > 0 ? (file.rows() >> shift_) + 1 : 0,
-             [rows = file.rows(), shift = shift_](const Section& section, size_t chunk, ByteView bytes) {
-               return SampleView::parse(section, chunk, bytes,
-                                        std::min(rows - (chunk << shift), lowBits(shift) + 1));
+             [rows = file.rows(), shift = shift_](const Section& section, size_t parcel, ByteView bytes) {
+               return SampleView::parse(section, parcel, bytes,
+                                        std::min(rows - (parcel << shift), lowBits(shift) + 1));
              }) {}
 
 std::vector<Sample> Samples::between(uint64_t begin, uint64_t end) const {

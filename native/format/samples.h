@@ -27,7 +27,7 @@ class SampleView {
     uint32_t count;
   };
 
-  static SampleView parse(const Section& section, size_t chunk, ByteView bytes, uint64_t rows);
+  static SampleView parse(const Section& section, size_t parcel, ByteView bytes, uint64_t rows);
 
   // Rows count from the start of the superblock.
   const uint8_t* bucketLine(uint32_t row) const { return buckets_ + size_t{row >> 8} * sizeof(uint16_t); }
@@ -84,7 +84,7 @@ class Samples {
 
  private:
   unsigned shift_;
-  ChunkViews<SampleView> views_;
+  ParcelViews<SampleView> views_;
 };
 
 }  // namespace blockfm

@@ -31,11 +31,11 @@ class Control {
 };
 
 // A part of a job's progress. Its loops run in stretches, so that they can stop within milliseconds.
-class Share {
+class ProgressMeter {
  public:
-  Share(Control& control, double bytes) : control_(&control), bytes_(bytes) {}
+  ProgressMeter(Control& control, double bytes) : control_(&control), bytes_(bytes) {}
 
-  Share part(double fraction) const { return {*control_, bytes_ * fraction}; }
+  ProgressMeter part(double fraction) const { return {*control_, bytes_ * fraction}; }
   void check() const { control_->check(); }
   void finish() const { control_->advance(bytes_); }
 

@@ -5,7 +5,7 @@
 
 namespace blockfm {
 
-EncodedBitVector encodeBitVector(const BitString& bits, BitCoding coding, Share share) {
+EncodedBitVector encodeBitVector(const BitString& bits, BitCoding coding, ProgressMeter meter) {
   constexpr uint64_t kSegmentBits = uint64_t{1} << BitVectorLayout::kSegmentShift;
   constexpr uint64_t kStretchBits = uint64_t{1} << BitVectorLayout::kStretchShift;
   const auto encode = coding == BitCoding::kRrr ? RrrBits::encode : PlainBits::encode;
@@ -22,7 +22,7 @@ EncodedBitVector encodeBitVector(const BitString& bits, BitCoding coding, Share 
     const BitSizes sizes = encode(bits, begin, end, segment);
     encoded.sizes.bits += sizes.bits;
     encoded.sizes.counters += sizes.counters + BitVectorLayout::kRankBytes;
-    share.part(1.0 / static_cast<double>(segments)).finish();
+    meter.part(1.0 / static_cast<double>(segments)).finish();
   }
   return encoded;
 }

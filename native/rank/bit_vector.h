@@ -9,7 +9,7 @@
 
 namespace blockfm {
 
-// A bitvector of any length is cut into segments, one chunk each. A segment holds the full rank at the
+// A bitvector of any length is cut into segments, one parcel each. A segment holds the full rank at the
 // start of each stretch, and then a bit coding, which supplies the low 16 bits of every rank.
 struct BitVectorLayout {
   static constexpr unsigned kSegmentShift = 21;
@@ -22,7 +22,7 @@ struct EncodedBitVector {
   BitSizes sizes;
 };
 
-EncodedBitVector encodeBitVector(const BitString& bits, BitCoding coding, Share share);
+EncodedBitVector encodeBitVector(const BitString& bits, BitCoding coding, ProgressMeter meter);
 
 template <class Bits>
 class BitVector : BitVectorLayout {
@@ -34,11 +34,11 @@ class BitVector : BitVectorLayout {
 
   BitVector(Section section, uint64_t size)
       : segments_(std::move(section), (size >> kSegmentShift) + 1,
-                  [size](const Section& source, size_t chunk, ByteView bytes) {
-                    const uint64_t count = std::min(size - (chunk << kSegmentShift), lowBits(kSegmentShift));
+                  [size](const Section& source, size_t parcel, ByteView bytes) {
+                    const uint64_t count = std::min(size - (parcel << kSegmentShift), lowBits(kSegmentShift));
                     source.expect(bytes.size() > kRankBytes &&
                                       Bits::isSound(bytes.subspan(kRankBytes), static_cast<uint32_t>(count)),
-                                  chunk);
+                                  parcel);
                     return bytes.data();
                   }),
         size_(size) {}
@@ -60,7 +60,7 @@ class BitVector : BitVectorLayout {
   }
 
  private:
-  ChunkViews<const uint8_t*> segments_;
+  ParcelViews<const uint8_t*> segments_;
   uint64_t size_;
 };
 

@@ -79,22 +79,22 @@ void interleave(const DecodedLevel& level, const BitString& bits, const Symbol* 
 
 }  // namespace
 
-SuperblockView parseSuperblock(const Section& section, size_t chunk, ByteView bytes, const Alphabet& alphabet,
-                               BitCoding coding) {
+SuperblockView parseSuperblock(const Section& section, size_t parcel, ByteView bytes,
+                               const Alphabet& alphabet, BitCoding coding) {
   const auto& header = *reinterpret_cast<const SuperblockHeader*>(bytes.data());
   section.expect(header.blockShift <= kMaxBlockShift && header.blocks <= kMaxBlocks &&
                      header.entries <= kMaxBlocks * kSymbols && header.bits < 1U << 23,
-                 chunk);
+                 parcel);
   const SuperblockView view(bytes.data(), header, alphabet.size());
-  section.expect(view.bitsOffset() <= bytes.size(), chunk);
+  section.expect(view.bitsOffset() <= bytes.size(), parcel);
   const auto bitsAreSound = coding == BitCoding::kRrr ? RrrBits::isSound : PlainBits::isSound;
-  section.expect(bitsAreSound(bytes.subspan(view.bitsOffset()), header.bits), chunk);
+  section.expect(bitsAreSound(bytes.subspan(view.bitsOffset()), header.bits), parcel);
   for (const Block& block : std::span(view.blocks(), header.blocks))
-    section.expect(isSound(block, header), chunk);
+    section.expect(isSound(block, header), parcel);
   for (const SymbolRecord& record : std::span(view.records(), alphabet.size())) {
     section.expect(static_cast<uint32_t>(std::bit_width(record.blocks)) <= header.blocks &&
                        record.entryFor(0) + popcount(record.blocks) <= header.entries,
-                   chunk);
+                   parcel);
   }
   return view;
 }

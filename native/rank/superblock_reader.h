@@ -9,8 +9,8 @@
 namespace blockfm {
 
 // Checks enough of a superblock that no walk can read outside it, whatever its bits say.
-SuperblockView parseSuperblock(const Section& section, size_t chunk, ByteView bytes, const Alphabet& alphabet,
-                               BitCoding coding);
+SuperblockView parseSuperblock(const Section& section, size_t parcel, ByteView bytes,
+                               const Alphabet& alphabet, BitCoding coding);
 
 // Writes all the symbols of a block, which `out` must fit exactly. False if the block is inconsistent.
 bool decodeBlock(const SuperblockView& view, unsigned index, BitCoding coding, std::span<Symbol> out);

@@ -8,9 +8,9 @@ namespace {
 
 // Appends one level's bits, and moves the codes to their order on the next level.
 void writeLevel(std::span<const uint16_t> codes, uint64_t zeros, uint16_t* next, BitString& out,
-                Share share) {
+                ProgressMeter meter) {
   uint64_t onesSoFar = 0;
-  share.forward(std::ssize(codes), [&](int64_t begin, int64_t end) {
+  meter.forward(std::ssize(codes), [&](int64_t begin, int64_t end) {
     uint64_t left = begin - onesSoFar;
     uint64_t right = zeros + onesSoFar;
     for (int64_t at = begin; at < end; at += 64) {
@@ -79,16 +79,16 @@ std::optional<TreeShape> TreeShape::of(const SymbolCounts& counts,
 }
 
 void TreeShape::writeLevels(std::span<Symbol> symbols, std::span<Symbol> scratch, BitString& out,
-                            Share share) const {
+                            ProgressMeter meter) const {
   if (levels.empty()) return;
   std::array<uint16_t, kSymbols> codeOf{};
   for (const Leaf& leaf : leaves) codeOf[leaf.symbol] = leaf.code;
-  share.part(0).forward(std::ssize(symbols), [&](int64_t begin, int64_t end) {
+  meter.part(0).forward(std::ssize(symbols), [&](int64_t begin, int64_t end) {
     for (int64_t i = begin; i < end; ++i) symbols[i] = codeOf[symbols[i]];
   });
   for (const Level& level : levels) {
     writeLevel(symbols.first(level.length), level.length - level.ones, scratch.data(), out,
-               share.part(1.0 / static_cast<double>(levels.size())));
+               meter.part(1.0 / static_cast<double>(levels.size())));
     std::swap(symbols, scratch);
   }
 }

@@ -34,7 +34,8 @@ struct TreeShape {
                                      std::span<const uint8_t, kSymbols> codeLengths);
 
   // Appends the bits of every level. `symbols` and `scratch`, of the same size, are overwritten.
-  void writeLevels(std::span<Symbol> symbols, std::span<Symbol> scratch, BitString& out, Share share) const;
+  void writeLevels(std::span<Symbol> symbols, std::span<Symbol> scratch, BitString& out,
+                   ProgressMeter meter) const;
 
   std::vector<Leaf> leaves;  // by depth, then by place in the level
   std::vector<Level> levels;

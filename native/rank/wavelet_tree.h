@@ -11,14 +11,14 @@ namespace blockfm {
 
 // The bits of one tree over all of `symbols`, which must agree with the shape and are overwritten.
 inline EncodedBitVector encodeWaveletTree(std::span<Symbol> symbols, const TreeShape& shape, BitCoding coding,
-                                          Share share) {
+                                          ProgressMeter meter) {
   BitString bits;
   uint64_t size = 0;
   for (const TreeShape::Level& level : shape.levels) size += level.length;
   bits.reserve(size);
   shape.writeLevels(symbols, {PageArray<Symbol>(symbols.size()).data(), symbols.size()}, bits,
-                    share.part(0.7));
-  return encodeBitVector(bits, coding, share.part(0.3));
+                    meter.part(0.7));
+  return encodeBitVector(bits, coding, meter.part(0.3));
 }
 
 // One wavelet tree over a sequence of any length. All but its bits follows from the shape.

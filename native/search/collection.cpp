@@ -100,9 +100,9 @@ void Collection::verify(const Control& control) const {
   for (const auto& part : parts_) {
     for (size_t id = 0; id < kSections; ++id) {
       const Section& section = part->file.section(static_cast<SectionId>(id));
-      for (size_t chunk = 0; chunk < section.size(); ++chunk) {
+      for (size_t parcel = 0; parcel < section.size(); ++parcel) {
         control.check();
-        section.read(chunk);
+        section.read(parcel);
       }
     }
   }

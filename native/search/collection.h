@@ -42,7 +42,7 @@ class Collection {
   void extract(uint64_t document, uint64_t start, std::span<uint8_t> out, const Control& control) const;
   std::vector<SharedSpan> sharedSpans(ByteView text, SpanLimits limits, const Control& control) const;
 
-  // Checks every chunk's checksum.
+  // Checks every parcel's checksum.
   void verify(const Control& control) const;
 
  private:

@@ -8,8 +8,8 @@
 namespace blockfm {
 namespace {
 
-// Patterns that go through the phases together: several batches, so that lanes that finish early are
-// refilled.
+// Patterns that go through the phases together: several batches, so that searches that finish early are
+// replaced.
 constexpr size_t kGroup = 2048;
 
 // Up to this many searches are faster one after the other than as a batch.

@@ -18,7 +18,7 @@ class Extractor {
       const uint64_t anchor = at / spacing;
       const uint64_t end = std::min(extent.end, (anchor + 1) * spacing);
       moves_[live_] = {index_.anchors.row(anchor), 0, 0};
-      lanes_[live_++] = {out + (at - extent.begin), -static_cast<int64_t>(at % spacing),
+      walks_[live_++] = {out + (at - extent.begin), -static_cast<int64_t>(at % spacing),
                          static_cast<int64_t>(end - at)};
       at = end;
     }
@@ -29,7 +29,7 @@ class Extractor {
   }
 
  private:
-  struct Lane {
+  struct Walk {
     uint8_t* out;
     int64_t next;  // negative until the walk reaches the extent
     int64_t length;
@@ -40,12 +40,12 @@ class Extractor {
     index_.bwt.advance({moves_.data(), live_});
     size_t kept = 0;
     for (size_t i = 0; i < live_; ++i) {
-      Lane lane = lanes_[i];
+      Walk walk = walks_[i];
       // Bytes before the extent land on its first place, and are overwritten.
-      lane.out[std::max<int64_t>(lane.next++, 0)] = byteOf(static_cast<Symbol>(moves_[i].symbol));
+      walk.out[std::max<int64_t>(walk.next++, 0)] = byteOf(static_cast<Symbol>(moves_[i].symbol));
       moves_[kept] = moves_[i];
-      lanes_[kept] = lane;
-      kept += lane.next < lane.length;
+      walks_[kept] = walk;
+      kept += walk.next < walk.length;
     }
     live_ = kept;
   }
@@ -53,7 +53,7 @@ class Extractor {
   const Index& index_;
   const Control& control_;
   std::array<Move, kBatch> moves_{};
-  std::array<Lane, kBatch> lanes_{};
+  std::array<Walk, kBatch> walks_{};
   size_t live_ = 0;
 };
 

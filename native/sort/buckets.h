@@ -14,8 +14,8 @@ namespace blockfm {
 template <class Symbol>
 class Buckets {
  public:
-  Buckets(std::span<const Symbol> text, int32_t alphabet, std::span<int32_t> spare, Share share)
-      : text_(text), alphabet_(alphabet), share_(share.part(0)) {
+  Buckets(std::span<const Symbol> text, int32_t alphabet, std::span<int32_t> spare, ProgressMeter meter)
+      : text_(text), alphabet_(alphabet), meter_(meter.part(0)) {
     const size_t size = alphabet;
     if (spare.size() < (alphabet <= kSmallAlphabet ? 2 * size : size)) {
       own_ = PageArray<int32_t>(alphabet <= kSmallAlphabet ? 2 * size : size);
@@ -36,7 +36,7 @@ class Buckets {
 
   void count(int32_t* counts) const {
     std::fill_n(counts, alphabet_, 0);
-    share_.forward(std::ssize(text_), [&](int64_t begin, int64_t end) {
+    meter_.forward(std::ssize(text_), [&](int64_t begin, int64_t end) {
       for (int64_t i = begin; i < end; ++i) ++counts[text_[i]];
     });
   }
@@ -55,7 +55,7 @@ class Buckets {
 
   std::span<const Symbol> text_;
   int32_t alphabet_;
-  Share share_;
+  ProgressMeter meter_;
   PageArray<int32_t> own_;
   int32_t* cursors_ = nullptr;
   int32_t* counts_ = nullptr;

@@ -27,7 +27,7 @@ BLOCKFM_INLINE void prefetchForInduce(const Symbol* text, const int32_t* cursors
 }
 
 template <Goal kGoal, class Symbol>
-void induceL(std::span<const Symbol> symbols, int32_t* sa, int32_t* heads, Share share) {
+void induceL(std::span<const Symbol> symbols, int32_t* sa, int32_t* heads, ProgressMeter meter) {
   const Symbol* text = symbols.data();
   const int64_t last = std::ssize(symbols) - 1;
   const auto place = [=](int64_t suffix) BLOCKFM_INLINE_LAMBDA {
@@ -36,7 +36,7 @@ void induceL(std::span<const Symbol> symbols, int32_t* sa, int32_t* heads, Share
     sa[heads[symbol]++] = static_cast<int32_t>(suffix | static_cast<uint32_t>(followsS) << 31);
   };
   place(last);
-  share.forward(last + 1, [=](int64_t begin, int64_t end) {
+  meter.forward(last + 1, [=](int64_t begin, int64_t end) {
     for (int64_t i = begin; i < end; ++i) {
       if (i + 2 * kLookAhead <= last)
         prefetchForInduce(text, heads, sa[i + 2 * kLookAhead], sa[i + kLookAhead]);
@@ -49,10 +49,10 @@ void induceL(std::span<const Symbol> symbols, int32_t* sa, int32_t* heads, Share
 
 // For LMS substrings, leaves their positions at the end of the array, in order.
 template <Goal kGoal, class Symbol>
-void induceS(std::span<const Symbol> symbols, int32_t* sa, int32_t* tails, Share share) {
+void induceS(std::span<const Symbol> symbols, int32_t* sa, int32_t* tails, ProgressMeter meter) {
   const Symbol* text = symbols.data();
   int32_t* sorted = sa + symbols.size();
-  share.backward(std::ssize(symbols), [=, &sorted](int64_t begin, int64_t end) {
+  meter.backward(std::ssize(symbols), [=, &sorted](int64_t begin, int64_t end) {
     int32_t* out = sorted;
     for (int64_t i = end - 1; i >= begin; --i) {
       if (i >= 2 * kLookAhead) prefetchForInduce(text, tails, sa[i - 2 * kLookAhead], sa[i - kLookAhead]);

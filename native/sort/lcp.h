@@ -11,14 +11,14 @@ namespace blockfm {
 // For each suffix, by position, how many symbols it shares with the one before it in sorted order.
 // Linear, because the number falls by at most one from each position to the next.
 template <class Symbol>
-PageArray<int32_t> commonPrefixLengths(std::span<const Symbol> text, const int32_t* sa, Share share) {
+PageArray<int32_t> commonPrefixLengths(std::span<const Symbol> text, const int32_t* sa, ProgressMeter meter) {
   const int64_t length = std::ssize(text);
   PageArray<int32_t> shared(text.size());
-  share.part(0.3).forward(length, [&](int64_t begin, int64_t end) {
+  meter.part(0.3).forward(length, [&](int64_t begin, int64_t end) {
     for (int64_t i = begin; i < end; ++i) shared[sa[i]] = i > 0 ? sa[i - 1] : static_cast<int32_t>(length);
   });
   int64_t common = 0;
-  share.part(0.7).forward(length, [&](int64_t begin, int64_t end) {
+  meter.part(0.7).forward(length, [&](int64_t begin, int64_t end) {
     for (int64_t i = begin; i < end; ++i) {
       prefetch(text.data() + shared[std::min(i + 32, length - 1)]);
       const int64_t neighbour = shared[i];

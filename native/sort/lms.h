@@ -13,11 +13,11 @@ namespace blockfm {
 // Calls visit(positions) with batches of the LMS positions, from right to left. Finding them without a
 // branch and visiting them afterwards spares a misprediction for each, and lets the visitor prefetch.
 template <class Symbol, class Visit>
-void forEachLms(std::span<const Symbol> text, Share share, Visit visit) {
+void forEachLms(std::span<const Symbol> text, ProgressMeter meter, Visit visit) {
   constexpr int64_t kBatch = 1024;
   std::array<int32_t, kBatch> found{};
   int64_t nextIsS = 0;
-  share.backward(std::ssize(text) - 1, [&](int64_t begin, int64_t end) {
+  meter.backward(std::ssize(text) - 1, [&](int64_t begin, int64_t end) {
     for (int64_t top = end; top > begin; top -= kBatch) {
       const int64_t bottom = std::max(begin, top - kBatch);
       size_t count = 0;

@@ -24,11 +24,11 @@ class LmsDictionary {
 
   // Writes the reduced text so that it ends at `end`. Gives up if there are too many distinct
   // substrings or collisions, which keeps the whole sort linear.
-  std::optional<ReducedText> reduce(int32_t* end, Share share) {
+  std::optional<ReducedText> reduce(int32_t* end, ProgressMeter meter) {
     int32_t* reduced = end;
     int32_t following = 0;
     probesLeft_ = std::ssize(text_);
-    forEachLms(text_, share.part(0.7), [&](std::span<const int32_t> positions) {
+    forEachLms(text_, meter.part(0.7), [&](std::span<const int32_t> positions) {
       if (positions.empty() || gaveUp()) return;
       if (following == 0) {
         following = starts_[distinct_++] = positions.front();
@@ -40,8 +40,8 @@ class LmsDictionary {
       if (!positions.empty()) following = positions.back();
     });
     if (gaveUp()) return std::nullopt;
-    rankDistinct(share);
-    share.part(0.3).forward(end - reduced, [&](int64_t begin, int64_t stop) {
+    rankDistinct(meter);
+    meter.part(0.3).forward(end - reduced, [&](int64_t begin, int64_t stop) {
       for (int64_t i = begin; i < stop; ++i) reduced[i] = starts_[reduced[i]];
     });
     return ReducedText{static_cast<int32_t>(end - reduced), distinct_};
@@ -143,11 +143,11 @@ class LmsDictionary {
   }
 
   // Turns starts_ into the name for each id.
-  void rankDistinct(Share share) {
+  void rankDistinct(ProgressMeter meter) {
     if (distinct_ == 0) return;
     Slot* const first = slots_.data();
     Slot* last = first;
-    share.part(0).forward(std::ssize(slots_), [&](int64_t begin, int64_t end) {
+    meter.part(0).forward(std::ssize(slots_), [&](int64_t begin, int64_t end) {
       for (int64_t i = begin; i < end; ++i) {
         if (first[i].length != 0) *last++ = {sortKeyOf(first[i]), first[i].length, first[i].id};
       }
@@ -155,7 +155,7 @@ class LmsDictionary {
     *last = {0, static_cast<int32_t>(text_.size()) - starts_[kLastId], kLastId};
     last->key = sortKeyOf(*last);
     std::sort(first, last + 1, [&](const Slot& a, const Slot& b) {
-      share.check();
+      meter.check();
       return a.key != b.key ? a.key < b.key : precedes(a, b);
     });
     for (int32_t name = 0; name < distinct_; ++name) starts_[first[name].id] = name;

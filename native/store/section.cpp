@@ -7,49 +7,49 @@
 
 namespace blockfm {
 
-Section::Section(std::string name, std::shared_ptr<const Storage> storage, std::vector<ChunkEntry> entries)
+Section::Section(std::string name, std::shared_ptr<const Storage> storage, std::vector<ParcelEntry> entries)
     : name_(std::move(name)), storage_(std::move(storage)), entries_(std::move(entries)) {}
 
-Section Section::of(std::string name, const std::vector<Bytes>& chunks) {
+Section Section::of(std::string name, const std::vector<Bytes>& parcels) {
   size_t total = 0;
-  for (const Bytes& chunk : chunks) total += roundUp(chunk.size(), kCacheLine);
+  for (const Bytes& parcel : parcels) total += roundUp(parcel.size(), kCacheLine);
   auto storage = std::make_shared<Storage>(total);
-  std::vector<ChunkEntry> entries;
+  std::vector<ParcelEntry> entries;
   size_t offset = 0;
-  for (const Bytes& chunk : chunks) {
-    const std::span<uint8_t> place = storage->writable().subspan(offset, roundUp(chunk.size(), kCacheLine));
-    std::copy(chunk.begin(), chunk.end(), place.begin());
+  for (const Bytes& parcel : parcels) {
+    const std::span<uint8_t> place = storage->writable().subspan(offset, roundUp(parcel.size(), kCacheLine));
+    std::copy(parcel.begin(), parcel.end(), place.begin());
     entries.push_back({offset, static_cast<uint32_t>(place.size()), crc32c(place)});
     offset += place.size();
   }
   return {std::move(name), std::move(storage), std::move(entries)};
 }
 
-ByteView Section::read(size_t chunk) const {
-  if (chunk >= entries_.size()) fail(chunk, "is missing");
-  const ChunkEntry& entry = entries_[chunk];
+ByteView Section::read(size_t parcel) const {
+  if (parcel >= entries_.size()) fail(parcel, "is missing");
+  const ParcelEntry& entry = entries_[parcel];
   const ByteView file = storage_->bytes();
   if (entry.offset > file.size() || entry.length > file.size() - entry.offset || entry.length == 0 ||
       (entry.offset | entry.length) % kCacheLine != 0) {
-    fail(chunk, "is out of place");
+    fail(parcel, "is out of place");
   }
   const ByteView bytes = file.subspan(entry.offset, entry.length);
 #ifndef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
-  if (crc32c(bytes) != entry.checksum) fail(chunk, "fails its checksum");
+  if (crc32c(bytes) != entry.checksum) fail(parcel, "fails its checksum");
 #endif
   return bytes;
 }
 
-void Section::expectSize(uint64_t chunks) const {
-  if (chunks == size()) return;
+void Section::expectSize(uint64_t parcels) const {
+  if (parcels == size()) return;
   throw Error("ERR_CORRUPT",
-              name_ + " has " + std::to_string(size()) + " chunks instead of " + std::to_string(chunks));
+              name_ + " has " + std::to_string(size()) + " parcels instead of " + std::to_string(parcels));
 }
 
 void Section::failInconsistent() const { throw Error("ERR_CORRUPT", name_ + " is inconsistent"); }
 
-void Section::fail(size_t chunk, const char* fault) const {
-  throw Error("ERR_CORRUPT", name_ + ", chunk " + std::to_string(chunk) + ", " + fault);
+void Section::fail(size_t parcel, const char* fault) const {
+  throw Error("ERR_CORRUPT", name_ + ", parcel " + std::to_string(parcel) + ", " + fault);
 }
 
 }  // namespace blockfm

@@ -60,7 +60,7 @@ describe.each(FIXED_VARIANTS)('%s', (variant) => {
     expectSameAnswers(index, documents);
   });
 
-  test('chunks of many lanes and superblocks, through scratch files', async () => {
+  test('chunks of many stripes and superblocks, through scratch files', async () => {
     const words = wordyText(300_000);
     const documents = [
       words,

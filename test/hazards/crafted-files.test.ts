@@ -167,9 +167,9 @@ test('generated labels give a name that is a string, or ERR_CORRUPT', { timeout:
 test('labels that inflate without end, or nest without end, are refused', async () => {
   const forge = await labelForger(50_000);
   using huge = forge(Buffer.alloc(40_000_000, 32));
-  expect(() => huge.document(0)).toThrow('the labels section, chunk 0, is inconsistent');
+  expect(() => huge.document(0)).toThrow('the labels section, parcel 0, is inconsistent');
   using deep = forge(`["name",${'['.repeat(100_000)}${']'.repeat(100_000)}]`);
-  expect(() => deep.document(0)).toThrow('the labels section, chunk 0, is inconsistent');
+  expect(() => deep.document(0)).toThrow('the labels section, parcel 0, is inconsistent');
 });
 
 test('each number of the header, set to each extreme', async () => {
@@ -185,7 +185,7 @@ test('each number of the header, set to each extreme', async () => {
   }
 });
 
-test('chunks that overlap are refused, so that a small file cannot stand for endless work', async () => {
+test('parcels that overlap are refused, so that a small file cannot stand for endless work', async () => {
   const file = await bytesOf(CORPUS);
   const parts = partsOf(file);
   const tree = parts.find(({ name }) => name === 'tree');

@@ -42,7 +42,7 @@ async function expectDamageFound(open, questions, parts, place) {
   const isNamed = (error) => error?.code === code && error.message.includes(naming);
   const index = await (async () => open())().catch((error) => error);
   if (index instanceof Error) {
-    // The shape of a whole tree is the one chunk that opening reads.
+    // The shape of a whole tree is the one parcel that opening reads.
     expect(isNamed(index) && (isFront || name === 'shape'), `damage at ${place}: ${index}`).toBe(true);
     return;
   }

@@ -33,7 +33,7 @@ test.each(VARIANTS)('threads first touch the same chunks and fill one prefix tab
 
 test.each(FIXED_VARIANTS)('threads rank parts of a chunk and merge its rows: %s', async (variant) => {
   const path = join(scratchFolder(), 'a.fmi');
-  // A copy of old text leaves gaps that run from one thread's lanes into another's.
+  // A copy of old text leaves gaps that run from one thread's stripes into another's.
   const added = [wordyText(9000, 2), TEXT.subarray(0, 40_000), wordyText(9000, 3)];
   const shape = { variant, blockSize: 64, sampleRate: 3 };
   (await FmIndex.build(TEXT, { ...shape, path })).close();

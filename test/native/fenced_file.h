@@ -1,5 +1,5 @@
-// An index file laid out anew with poisoned memory around each chunk, so that AddressSanitizer reports a
-// read that leaves its chunk, and not only one that leaves the file.
+// An index file laid out anew with poisoned memory around each parcel, so that AddressSanitizer reports a
+// read that leaves its parcel, and not only one that leaves the file.
 #pragma once
 
 #include <sanitizer/asan_interface.h>
@@ -21,7 +21,7 @@ struct FencedFile {
 inline IndexHeader headerOf(ByteView file) {
   const auto field = [&](size_t number) { return load<uint64_t>(&file[16 + 8 * number]); };
   IndexHeader header{field(1), field(2), field(4), field(5), field(6), field(7), {}};
-  for (size_t section = 0; section < kSections; ++section) header.chunks[section] = field(13 + section);
+  for (size_t section = 0; section < kSections; ++section) header.parcels[section] = field(13 + section);
   return header;
 }
 
@@ -36,8 +36,8 @@ inline std::optional<FencedFile> fence(ByteView file) {
 
   const ByteView counts = file.subspan(header.directoryOffset, sizeof(SymbolCounts));
   const ByteView listed = file.subspan(header.directoryOffset + counts.size());
-  std::vector<ChunkEntry> entries(std::min(kMostEntries, listed.size() / sizeof(ChunkEntry)));
-  std::vector<ChunkEntry> fences;
+  std::vector<ParcelEntry> entries(std::min(kMostEntries, listed.size() / sizeof(ParcelEntry)));
+  std::vector<ParcelEntry> fences;
   Bytes bytes;
   const auto addFence = [&] {
     fences.push_back({bytes.size(), kFenceBytes, 0});
@@ -45,14 +45,14 @@ inline std::optional<FencedFile> fence(ByteView file) {
   };
   addFence();
   for (size_t i = 0; i < entries.size(); ++i) {
-    ChunkEntry& entry = entries[i] = load<ChunkEntry>(&listed[i * sizeof(ChunkEntry)]);
+    ParcelEntry& entry = entries[i] = load<ParcelEntry>(&listed[i * sizeof(ParcelEntry)]);
     if (entry.offset > file.size() || entry.length > file.size() - entry.offset) {
       entry.offset |= uint64_t{1} << 40;
       continue;
     }
-    const ByteView chunk = file.subspan(entry.offset, entry.length);
+    const ByteView parcel = file.subspan(entry.offset, entry.length);
     entry.offset = bytes.size();
-    appendAll(bytes, chunk);
+    appendAll(bytes, parcel);
     padTo(bytes, kCacheLine);
     addFence();
   }
@@ -65,7 +65,7 @@ inline std::optional<FencedFile> fence(ByteView file) {
     delete owned;
   });
   std::copy(bytes.begin(), bytes.end(), storage->writable().begin());
-  for (const ChunkEntry& gap : fences) ASAN_POISON_MEMORY_REGION(&storage->bytes()[gap.offset], gap.length);
+  for (const ParcelEntry& gap : fences) ASAN_POISON_MEMORY_REGION(&storage->bytes()[gap.offset], gap.length);
   return FencedFile{storage, header};
 }
 

@@ -12,7 +12,7 @@
 namespace blockfm::test {
 namespace {
 
-// Has stretches of the seeds' texts, which test/native/workshop.ts makes.
+// Has stretches of the seeds' texts, which test/native/harness.ts makes.
 constexpr std::string_view kText = "abracadabra banana bandana \xff\x01 aaaaaaaaaaaaaaaaabababababab cabana";
 constexpr uint64_t kFailed = ~uint64_t{0};
 
@@ -85,13 +85,13 @@ void merge(const std::shared_ptr<const RowIndex>& old) {
   ChunkRanks ranks;
   if (old->file.rows() > 1) {
     ChunkRanker ranker(chunk, old);
-    for (const uint64_t part : {0, 1}) ranker.runLanes(part, 2, control);
+    for (const uint64_t part : {0, 1}) ranker.runStripes(part, 2, control);
     for (const uint64_t part : {0, 1}) ranker.fillGaps(part, 2, control);
     ranks = ranker.takeRanks();
   }
   const uint64_t rate = old->file.header().sampleRate;
-  const MergedRows rows(std::make_shared<SortedChunk>(*chunk, std::move(ranks), Share(control, 0)), old,
-                        rate);
+  const MergedRows rows(std::make_shared<SortedChunk>(*chunk, std::move(ranks), ProgressMeter(control, 0)),
+                        old, rate);
   const AnchorWriter anchors(rows.size(), rate);
   constexpr uint64_t kSlice = 4096;
   for (uint64_t begin = 0; begin < rows.size();
@@ -104,7 +104,7 @@ void merge(const std::shared_ptr<const RowIndex>& old) {
     packSamples(slice.samples, begin, end - begin, (rows.size() - 1) / rate);
     anchors.add(slice.samples);
   }
-  if (anchors.chunks() > 0) anchors.pack(anchors.chunks() - 1);
+  if (anchors.parcels() > 0) anchors.pack(anchors.parcels() - 1);
 }
 
 Answers answersOf(const FencedFile& file, const Kernel& kernel, bool withMerge) {

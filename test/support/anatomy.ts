@@ -23,7 +23,7 @@ const numberAt = (file, offset) => Number(file.readBigUInt64LE(offset));
 
 export const fieldOffset = (name) => 16 + 8 * FIELDS.indexOf(name);
 
-/** The header, each chunk and the directory. A chunk has the place of its directory entry. */
+/** The header, each parcel and the directory. A parcel has the place of its directory entry. */
 export function partsOf(file) {
   const directory = numberAt(file, fieldOffset('directoryOffset'));
   const parts = [{ name: 'header', start: 0, end: HEADER_BYTES }];

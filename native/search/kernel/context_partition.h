@@ -14,10 +14,10 @@ class ContextPartition {
       : rows_(file.rows()),
         boundaries_(file.section(SectionId::kBoundaries), file.rows()),
         table_(file.section(SectionId::kShape), 1,
-               [](const Section& /*section*/, size_t /*chunk*/, ByteView bytes) { return bytes; }),
+               [](const Section& /*section*/, size_t /*parcel*/, ByteView bytes) { return bytes; }),
         superblocks_(file.section(SectionId::kTree), file.section(SectionId::kTree).size(),
-                     [&file, coding](const Section& section, size_t chunk, ByteView bytes) {
-                       return parseSuperblock(section, chunk, bytes, file.alphabet(), coding);
+                     [&file, coding](const Section& section, size_t parcel, ByteView bytes) {
+                       return parseSuperblock(section, parcel, bytes, file.alphabet(), coding);
                      }) {}
 
   template <class Isa>
@@ -52,8 +52,8 @@ class ContextPartition {
 
   uint64_t rows_;
   BitVector<RrrBits> boundaries_;
-  ChunkViews<ByteView> table_;
-  ChunkViews<SuperblockView> superblocks_;
+  ParcelViews<ByteView> table_;
+  ParcelViews<SuperblockView> superblocks_;
 };
 
 }  // namespace blockfm

@@ -19,11 +19,11 @@ class FixedPartition {
   FixedPartition(const IndexFile& file, BitCoding coding)
       : shift_(file.superblockShift()),
         superblocks_(file.section(SectionId::kTree), (file.rows() >> shift_) + 1,
-                     [&file, coding, shift = shift_](const Section& section, size_t chunk, ByteView bytes) {
+                     [&file, coding, shift = shift_](const Section& section, size_t parcel, ByteView bytes) {
                        const SuperblockView view =
-                           parseSuperblock(section, chunk, bytes, file.alphabet(), coding);
-                       const uint64_t lastRow = std::min(file.rows() - (chunk << shift), lowBits(shift));
-                       section.expect(view.blockCount() == (lastRow >> view.blockShift()) + 1, chunk);
+                           parseSuperblock(section, parcel, bytes, file.alphabet(), coding);
+                       const uint64_t lastRow = std::min(file.rows() - (parcel << shift), lowBits(shift));
+                       section.expect(view.blockCount() == (lastRow >> view.blockShift()) + 1, parcel);
                        return view;
                      }) {}
 
@@ -46,7 +46,7 @@ class FixedPartition {
 
  private:
   uint64_t shift_;
-  ChunkViews<SuperblockView> superblocks_;
+  ParcelViews<SuperblockView> superblocks_;
 };
 
 }  // namespace blockfm

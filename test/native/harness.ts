@@ -82,7 +82,7 @@ export async function fuzz(folder: string, target: Target, seconds: number): Pro
  * Runs a script's work. BLOCKFM_NATIVE_DIR names a folder in which builds and fuzzing corpora are kept for
  * the next run. Otherwise a temporary one is used, which stays only after a failure.
  */
-export async function inWorkshop(work: (folder: string) => Promise<void>): Promise<void> {
+export async function inBuildFolder(work: (folder: string) => Promise<void>): Promise<void> {
   const kept = process.env.BLOCKFM_NATIVE_DIR;
   const folder = kept ? resolve(kept) : mkdtempSync(join(tmpdir(), 'blockfm-native-'));
   try {
