@@ -18,12 +18,13 @@ const PROGRAMS = {
 /** The path of one of the programs in bench/peers, compiled for this machine when first needed. */
 export async function compiled(workspace: Workspace, name: keyof typeof PROGRAMS): Promise<string> {
   const { libraries, packages } = PROGRAMS[name];
-  const compiler = process.env.CXX || 'c++';
+  // CXX may hold several words, as in `ccache g++`.
+  const [compiler, ...leading] = (process.env.CXX || 'c++').trim().split(/\s+/);
   const source = join(SOURCES, `${name}.cpp`);
   const version = createHash('sha256')
     .update(readFileSync(source))
     .update(readFileSync(join(SOURCES, 'common.hpp')))
-    .update([compiler, ...FLAGS, cpus()[0]?.model].join(' '))
+    .update([compiler, ...leading, ...FLAGS, cpus()[0]?.model].join(' '))
     .digest('hex');
   const program = join(workspace.folder('bin'), `${name}-${version.slice(0, 12)}`);
   if (existsSync(program)) return program;
@@ -31,7 +32,7 @@ export async function compiled(workspace: Workspace, name: keyof typeof PROGRAMS
   note(`Compiling ${name}.cpp`);
   await workspace.withScratch(async (scratch) => {
     const output = join(scratch, name);
-    await run(compiler, [...FLAGS, source, '-o', output, ...libraries]).catch((error: Error) => {
+    await run(compiler, [...leading, ...FLAGS, source, '-o', output, ...libraries]).catch((error: Error) => {
       const advice = `Cannot compile ${name}.cpp. On Debian or Ubuntu: apt-get install ${packages}`;
       throw new Error(`${advice}\n${error.message}`);
     });

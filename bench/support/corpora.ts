@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, renameSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, renameSync, statSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { note, run } from './processes';
+import { run } from './processes';
 import type { Workspace } from './workspace';
 
 export interface Corpus {
@@ -27,23 +27,8 @@ export function filesUnder(folder: string): string[] {
   return walk(folder).sort();
 }
 
-/** Makes `path` unless it exists, in such a way that an interrupted run leaves no partial result. */
-async function makeOnce(
-  workspace: Workspace,
-  path: string,
-  make: (output: string, scratch: string) => Promise<unknown>,
-): Promise<string> {
-  if (existsSync(path)) return path;
-  note(`Making ${path}`);
-  await workspace.withScratch(async (scratch) => {
-    await make(join(scratch, 'output'), scratch);
-    renameSync(join(scratch, 'output'), path);
-  });
-  return path;
-}
-
 function debianPackage(workspace: Workspace, name: string): Promise<string> {
-  return makeOnce(workspace, join(workspace.folder('packages'), name), async (output, scratch) => {
+  return workspace.makeOnce(join(workspace.folder('packages'), name), async (output, scratch) => {
     await run('apt-get', ['download', name], { cwd: scratch }).catch((error: Error) => {
       const advice = 'Run apt-get update on Debian 12, or give files of your own with --corpora';
       throw new Error(`Cannot download the Debian package ${name}. ${advice}.\n${error.message}`);
@@ -54,7 +39,7 @@ function debianPackage(workspace: Workspace, name: string): Promise<string> {
 
 /** The folder of the Linux source tree. */
 export function linuxTree(workspace: Workspace): Promise<string> {
-  return makeOnce(workspace, join(workspace.root, 'linux-tree'), async (output, scratch) => {
+  return workspace.makeOnce(join(workspace.root, 'linux-tree'), async (output, scratch) => {
     const archive = join(
       await debianPackage(workspace, 'linux-source-6.1'),
       'usr/src/linux-source-6.1.tar.xz',
@@ -120,7 +105,7 @@ function describeFile(path: string, name = basename(path)): Corpus {
 export async function findCorpus(workspace: Workspace, nameOrPath: string): Promise<Corpus> {
   if (!Object.hasOwn(RECIPES, nameOrPath)) return describeFile(resolve(nameOrPath));
   const make = async (output: string) => writeFile(output, await RECIPES[nameOrPath](workspace));
-  return describeFile(await makeOnce(workspace, join(workspace.root, nameOrPath), make));
+  return describeFile(await workspace.makeOnce(join(workspace.root, nameOrPath), make));
 }
 
 /** A file name for something derived from a corpus. It changes when the corpus does. */
@@ -133,5 +118,5 @@ export function cacheName(corpus: Corpus): string {
 export async function firstTenth(workspace: Workspace, corpus: Corpus): Promise<Corpus> {
   const path = join(workspace.folder('tenths'), cacheName(corpus));
   const make = (output: string) => writeFile(output, contents([corpus.path], Math.ceil(corpus.bytes / 10)));
-  return describeFile(await makeOnce(workspace, path, make), `${corpus.name}, first tenth`);
+  return describeFile(await workspace.makeOnce(path, make), `${corpus.name}, first tenth`);
 }

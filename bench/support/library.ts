@@ -2,12 +2,26 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type * as Library from '../../lib/index';
 
-const DIST = join(__dirname, '../../dist');
+/** A built copy of blockfm. It is plain data, so that another process can be told of it. */
+export interface Package {
+  name: string;
+  root: string;
+  /** The script of the `blockfm` command. */
+  command: string;
+}
 
-export const COMMAND = join(DIST, 'cli/main.js');
+export function packageAt(name: string, root: string): Package {
+  return { name, root, command: join(root, 'dist/cli/main.js') };
+}
+
+/** The working tree. */
+export const CURRENT = packageAt('current', join(__dirname, '../..'));
+
+export const COMMAND = CURRENT.command;
 
 /** The built package, which is what users run. */
-export function library(): typeof Library {
-  if (!existsSync(join(DIST, 'index.js'))) throw new Error('dist/ is missing. Run `npm run build` first.');
-  return require(DIST);
+export function library(from = CURRENT): typeof Library {
+  const entry = join(from.root, 'dist/index.js');
+  if (!existsSync(entry)) throw new Error(`${entry} is missing. Run \`npm run build\` first.`);
+  return require(entry);
 }

@@ -2,10 +2,11 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { BuildOptions, FmIndex, OpenOptions } from '../../lib/index';
 import { type Corpus, findCorpus } from './corpora';
-import { library } from './library';
+import { CURRENT, library, type Package } from './library';
 import { PatternSource } from './patterns';
 import { type SdslKind, SdslPeer } from './peers';
 import { note } from './processes';
+import { releasePackage } from './release';
 import { printMachine } from './report';
 import { Workspace } from './workspace';
 
@@ -52,20 +53,27 @@ export class Session {
     return this.chosenCorpora ?? findCorpora(this.workspace, defaults);
   }
 
-  async indexFile(corpus: Corpus, options: BuildOptions): Promise<string> {
-    const key = JSON.stringify([corpus.path, options]);
+  /** The released commit. Pass it to `library`, `indexFile` or `open`, or run its `command`. */
+  release(): Promise<Package> {
+    return releasePackage(this.workspace);
+  }
+
+  /** Built once in a run. */
+  async indexFile(corpus: Corpus, options: BuildOptions, writer = CURRENT): Promise<string> {
+    const key = JSON.stringify([corpus.path, options, writer.name]);
     let path = this.indexFiles.get(key);
     if (!path) {
-      note(`Indexing ${corpus.name} with ${JSON.stringify(options)}`);
+      note(`Indexing ${corpus.name} with ${JSON.stringify(options)} (${writer.name})`);
       path = join(this.scratch, `${this.indexFiles.size}.fmi`);
-      (await library().FmIndex.build(readFileSync(corpus.path), { ...options, path })).close();
+      (await library(writer).FmIndex.build(readFileSync(corpus.path), { ...options, path })).close();
       this.indexFiles.set(key, path);
     }
     return path;
   }
 
-  async open(corpus: Corpus, build: BuildOptions, options?: OpenOptions): Promise<FmIndex> {
-    return library().FmIndex.open(await this.indexFile(corpus, build), options);
+  /** A new object each time, over a file that `from` has written. */
+  async open(corpus: Corpus, build: BuildOptions, options?: OpenOptions, from = CURRENT): Promise<FmIndex> {
+    return library(from).FmIndex.open(await this.indexFile(corpus, build, from), options);
   }
 
   sdsl(kind: SdslKind, corpus: Corpus): Promise<SdslPeer> {

@@ -1,8 +1,9 @@
-import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { note } from './processes';
 
-/** The folder outside the repository that keeps corpora, compiled peers and the peers' indexes. */
+/** The folder outside the repository that keeps corpora, the release, compiled peers and their indexes. */
 export class Workspace {
   readonly root: string;
 
@@ -27,5 +28,16 @@ export class Workspace {
     } finally {
       rmSync(folder, { recursive: true, force: true });
     }
+  }
+
+  /** Makes `path` unless it exists, in such a way that an interrupted run leaves no partial result. */
+  async makeOnce(path: string, make: (output: string, scratch: string) => Promise<unknown>): Promise<string> {
+    if (existsSync(path)) return path;
+    note(`Making ${path}`);
+    await this.withScratch(async (scratch) => {
+      await make(join(scratch, 'output'), scratch);
+      renameSync(join(scratch, 'output'), path);
+    });
+    return path;
   }
 }
