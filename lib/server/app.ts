@@ -5,7 +5,7 @@ import { hostGuard, tokenGuard } from './guards';
 import { resolveLimits, type ServerLimits } from './limits';
 import { METRICS_TYPE, Metrics } from './metrics';
 import openApi from './openapi.json';
-import { pageResponse } from './page/html';
+import { pageResponse } from './page';
 import * as queries from './queries';
 import { clientFault, errorResponse, HttpError, json, respond, serverFault } from './responses';
 import { WorkQueue } from './work-queue';

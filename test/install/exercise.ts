@@ -19,7 +19,7 @@ const PROGRAM = `
     counts: patterns.map((pattern) => index.count(pattern)),
     threadedCounts: [...(await index.countManyAsync(patterns))],
     failure: await FmIndex.fromBytes(damaged).verify().catch((error) => error.code),
-    server: typeof createApp({ indexes: { index } }).fetch,
+    pageStatus: (await createApp({ indexes: { index } }).request('/')).status,
     kernel: index.stats.kernel,
     binary: Object.keys(require.cache).find((path) => path.endsWith('.node')),
   }));
@@ -64,7 +64,7 @@ export function exercise(project: string, setting: Setting): Buffer {
       counts: COUNTS,
       threadedCounts: COUNTS,
       failure: 'ERR_CORRUPT',
-      server: 'function',
+      pageStatus: 200,
       kernel: setting.kernel ?? result.kernel,
       binary: join(project, 'node_modules/blockfm', setting.binary),
     });

@@ -8,6 +8,7 @@ const SHIPPED = [
   /^(package\.json|binding\.gyp|README\.md|LICENSE)$/,
   /^dist\/.+\.(js|d\.ts)$/,
   /^dist\/server\/openapi\.json$/,
+  /^dist\/page\/(index\.html|style\.css)$/,
   /^native\/.+\.(cpp|h)$/,
   /^prebuilds\/\w+-\w+\/blockfm(\.glibc|\.musl)?\.node$/,
 ];

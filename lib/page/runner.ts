@@ -1,0 +1,28 @@
+import type { IndexSummary } from './api';
+import { byId } from './dom';
+import { showFailure, showStatus } from './status';
+
+/** Fills in a panel and resolves to its status line. */
+type Task = (index: IndexSummary, signal: AbortSignal) => Promise<string>;
+export type Run = (task: Task) => Promise<void>;
+
+/** Runs a panel's tasks. A new one cancels the last, so that a slow answer never replaces a newer one. */
+export function runner(panel: string, chosen: () => IndexSummary | undefined): Run {
+  let running = new AbortController();
+  return async (task) => {
+    running.abort();
+    running = new AbortController();
+    const { signal } = running;
+    const index = chosen();
+    if (!index) return;
+    try {
+      const status = await task(index, signal);
+      showStatus(`${panel}-status`, status);
+      byId(`${panel}-results`).hidden = status === '';
+    } catch (error) {
+      if (signal.aborted) return;
+      showFailure(`${panel}-status`, error);
+      byId(`${panel}-results`).hidden = true;
+    }
+  };
+}
