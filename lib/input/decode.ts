@@ -1,10 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import { describe, wrongType } from '../support/validate';
-import { ChunkReader, type Chunks } from './chunk-reader';
+import { ByteReader, type Pieces } from './byte-reader';
 import { decompress } from './decompress';
 import type { Format } from './formats';
 import { inputError, type Warnings } from './problems';
-import { rawChunks, type Source } from './source';
+import { rawPieces, type Source } from './source';
 
 export interface Decoding {
   /** From `checkEncoding`. */
@@ -48,17 +48,17 @@ function lastCharacterStart(bytes: Buffer): number {
   return bytes.length;
 }
 
-async function* watchUtf8(chunks: Chunks, onInvalid: () => void): AsyncGenerator<Buffer> {
+async function* watchUtf8(pieces: Pieces, onInvalid: () => void): AsyncGenerator<Buffer> {
   let valid = true;
   let carried: Buffer = Buffer.alloc(0);
-  for await (const chunk of chunks) {
+  for await (const piece of pieces) {
     if (valid) {
-      const bytes = carried.length === 0 ? chunk : Buffer.concat([carried, chunk]);
+      const bytes = carried.length === 0 ? piece : Buffer.concat([carried, piece]);
       const end = lastCharacterStart(bytes);
       valid = isUtf8(bytes.subarray(0, end));
       carried = bytes.subarray(end);
     }
-    yield chunk;
+    yield piece;
   }
   if (!valid || !isUtf8(carried)) onInvalid();
 }
@@ -95,11 +95,11 @@ function iconvDecoder(encoding: string, onUndecodable: () => void): Decoder {
   };
 }
 
-async function* transcode(chunks: Chunks, decoder: Decoder): AsyncGenerator<Buffer> {
+async function* transcode(pieces: Pieces, decoder: Decoder): AsyncGenerator<Buffer> {
   let held = '';
-  for await (const chunk of chunks) {
-    for (let start = 0; start < chunk.length; start += SLICE_BYTES) {
-      const text = held + decoder(chunk.subarray(start, start + SLICE_BYTES));
+  for await (const piece of pieces) {
+    for (let start = 0; start < piece.length; start += SLICE_BYTES) {
+      const text = held + decoder(piece.subarray(start, start + SLICE_BYTES));
       // Half of a surrogate pair has no UTF-8 form.
       held = (text.charCodeAt(text.length - 1) & 0xfc00) === 0xd800 ? text.slice(-1) : '';
       yield Buffer.from(text.slice(0, text.length - held.length));
@@ -109,9 +109,9 @@ async function* transcode(chunks: Chunks, decoder: Decoder): AsyncGenerator<Buff
 }
 
 /** The text as UTF-8 with no byte-order mark. A mark outranks the encoding that was asked for. */
-export async function* decode(chunks: Chunks, name: string, decoding: Decoding): AsyncGenerator<Buffer> {
+export async function* decode(pieces: Pieces, name: string, decoding: Decoding): AsyncGenerator<Buffer> {
   const { warnings } = decoding;
-  const reader = new ChunkReader(chunks);
+  const reader = new ByteReader(pieces);
   try {
     const head = await reader.peek(SAMPLE_BYTES, 0x0a);
     const start = head.toString('hex', 0, 4);
@@ -135,6 +135,6 @@ export async function* decode(chunks: Chunks, name: string, decoding: Decoding):
 }
 
 /** A source's text, decompressed and decoded: the one way in for every format but `bytes`. */
-export function textChunks(source: Source, decoding: Decoding): AsyncGenerator<Buffer> {
-  return decode(decompress(rawChunks(source), source.name), source.name, decoding);
+export function textPieces(source: Source, decoding: Decoding): AsyncGenerator<Buffer> {
+  return decode(decompress(rawPieces(source), source.name), source.name, decoding);
 }

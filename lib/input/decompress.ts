@@ -1,5 +1,5 @@
 import { createGunzip } from 'node:zlib';
-import { ChunkReader, type Chunks } from './chunk-reader';
+import { ByteReader, type Pieces } from './byte-reader';
 import { cutArchive, damagedArchive, inputError } from './problems';
 import { ENGINE_OPTIONS, runEngine } from './zlib-engine';
 import { unzstd } from './zstd';
@@ -18,7 +18,7 @@ const UNREAD = [
   { kind: '7z', magic: /^377abcaf271c/, unpack: '7z x' },
 ];
 
-async function* gunzip(reader: ChunkReader, name: string): AsyncGenerator<Buffer> {
+async function* gunzip(reader: ByteReader, name: string): AsyncGenerator<Buffer> {
   let rest: Buffer | undefined = yield* runEngine(createGunzip(ENGINE_OPTIONS), reader, (error) =>
     (error as NodeJS.ErrnoException).code === 'Z_BUF_ERROR'
       ? cutArchive(name, 'gzip')
@@ -39,8 +39,8 @@ function checkNotCutInMagic(hex: string, name: string): void {
 }
 
 /** The content of a gzip or zstd stream, known by its first bytes. Other data passes through. */
-export async function* decompress(chunks: Chunks, name: string, layer = 0): AsyncGenerator<Buffer> {
-  const reader = new ChunkReader(chunks);
+export async function* decompress(pieces: Pieces, name: string, layer = 0): AsyncGenerator<Buffer> {
+  const reader = new ByteReader(pieces);
   try {
     const hex = (await reader.peek(MAGIC_BYTES, 0x0a)).toString('hex', 0, MAGIC_BYTES);
     const unread = UNREAD.find(({ magic }) => magic.test(hex));

@@ -1,6 +1,6 @@
 import { LIMITS } from '../support/limits';
 import { Pacer } from '../support/pacer';
-import { type Chunks, joinChunks } from './chunk-reader';
+import { joinPieces, type Pieces } from './byte-reader';
 import { LF, lineSlices, lineTooLong } from './lines';
 import { inputError } from './problems';
 import { type Batches, type NamedDocument, PassingText, SLICE_BYTES, sequenceLabel } from './records';
@@ -94,7 +94,7 @@ class FastaParser {
 
   #endLine(): void {
     if (this.#state === 'header') {
-      const label = sequenceLabel(joinChunks(this.#header).subarray(1), `${this.#name}:${this.#line}`);
+      const label = sequenceLabel(joinPieces(this.#header).subarray(1), `${this.#name}:${this.#line}`);
       this.#current = { label, pieces: [], parsedBytes: 0, complete: false };
       this.records.push(this.#current);
       this.#header = [];
@@ -110,10 +110,10 @@ class FastaParser {
 }
 
 /** A record is a document. A long one streams. */
-export async function* parseFasta(chunks: Chunks, name: string): Batches {
+export async function* parseFasta(pieces: Pieces, name: string): Batches {
   const parser = new FastaParser(name);
   const { records } = parser;
-  const slices = lineSlices(chunks, SLICE_BYTES);
+  const slices = lineSlices(pieces, SLICE_BYTES);
   const pacer = new Pacer();
   let ended = false;
 
@@ -136,7 +136,7 @@ export async function* parseFasta(chunks: Chunks, name: string): Batches {
     while (!ended || records.length > 0) {
       if (!ended) await parseSlice();
       const complete = records.splice(0, records.length - (records.at(-1)?.complete ? 0 : 1));
-      yield complete.map(({ label, pieces }) => ({ text: joinChunks(pieces), ...label }));
+      yield complete.map(({ label, pieces }) => ({ text: joinPieces(pieces), ...label }));
       if (records.length > 0 && records[0].parsedBytes > SMALL_BYTES) {
         const [record] = records.splice(0, 1);
         streamed = new PassingText(record.label.name, () => nextPiece(record));

@@ -1,5 +1,5 @@
 import { LIMITS } from '../support/limits';
-import { joinChunks } from './chunk-reader';
+import { joinPieces } from './byte-reader';
 import { lineTooLong } from './lines';
 import { inputError } from './problems';
 import { type LineParser, type NamedDocument, sequenceLabel } from './records';
@@ -62,7 +62,7 @@ export class FastqParser implements LineParser {
       throw this.#error(read.line, 'the sequence and the quality of the FASTQ record differ in length');
     }
     this.#read = undefined;
-    return { text: joinChunks(read.sequence), ...sequenceLabel(read.header, `${this.#name}:${read.line}`) };
+    return { text: joinPieces(read.sequence), ...sequenceLabel(read.header, `${this.#name}:${read.line}`) };
   }
 
   end(): void {

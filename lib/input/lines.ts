@@ -1,6 +1,6 @@
 import { formatByteSize } from '../support/byte-size';
 import { LIMITS } from '../support/limits';
-import { ChunkReader, type Chunks, joinChunks } from './chunk-reader';
+import { ByteReader, joinPieces, type Pieces } from './byte-reader';
 import { inputError } from './problems';
 
 export const LF = 0x0a;
@@ -11,14 +11,14 @@ const SAMPLE_BYTES = 2 ** 16;
  * Slices of at most `sliceBytes`, in which LF ends every line. A CR is ordinary text, except in a file
  * that has no LF in its first 64 KiB: that is how old Mac programs and some spreadsheets end their lines.
  */
-export async function* lineSlices(chunks: Chunks, sliceBytes: number): AsyncGenerator<Buffer> {
-  const reader = new ChunkReader(chunks);
+export async function* lineSlices(pieces: Pieces, sliceBytes: number): AsyncGenerator<Buffer> {
+  const reader = new ByteReader(pieces);
   try {
     const sample = (await reader.peek(SAMPLE_BYTES, LF)).subarray(0, SAMPLE_BYTES);
     const endsWithCr = !sample.includes(LF) && sample.subarray(0, SAMPLE_BYTES - 1).includes(CR);
-    for await (const chunk of reader) {
-      for (let start = 0; start < chunk.length; start += sliceBytes) {
-        const slice = chunk.subarray(start, start + sliceBytes);
+    for await (const piece of reader) {
+      for (let start = 0; start < piece.length; start += sliceBytes) {
+        const slice = piece.subarray(start, start + sliceBytes);
         yield endsWithCr ? crToLf(slice) : slice;
       }
     }
@@ -70,7 +70,7 @@ export class LineSplitter {
 
   /** Call at the end of the input, whose last line may lack a line end. */
   finishLine(): void {
-    const bytes = joinChunks(this.#unfinished);
+    const bytes = joinPieces(this.#unfinished);
     this.#unfinished = [];
     this.#unfinishedBytes = 0;
     this.#emit(bytes, 0, bytes.length);

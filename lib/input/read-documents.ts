@@ -1,14 +1,16 @@
+import { attachInputProgress } from '../support/input-progress';
 import { Pacer } from '../support/pacer';
 import { checkCallback, checkChoice, checkOptions, checkPath, wrongType } from '../support/validate';
 import type { Document } from '../types';
-import { checkEncoding, type Decoding, textChunks } from './decode';
+import { checkEncoding, type Decoding, textPieces } from './decode';
 import { parseFasta } from './fasta';
 import { FastqParser } from './fastq';
 import { FORMATS, type Format, formatOf, looksLikeJsonl } from './formats';
 import { jsonlParser } from './jsonl';
+import { Meter } from './meter';
 import { Warnings } from './problems';
 import { type Batches, parseLines, plainLineParser } from './records';
-import { rawChunks, readAhead, type Source } from './source';
+import { rawPieces, readAhead, type Source } from './source';
 import { walk } from './walk';
 import { readWhole } from './whole-file';
 
@@ -58,10 +60,10 @@ function checkSettings(options: ReadDocumentsOptions | undefined) {
 
 function readSource(source: Source, format: Format, settings: Settings): Batches {
   const { name } = source;
-  const openText = () => textChunks(source, settings);
+  const openText = () => textPieces(source, settings);
   switch (format) {
     case 'bytes':
-      return readWhole(source, () => rawChunks(source));
+      return readWhole(source, () => rawPieces(source));
     case 'text':
       return readWhole(source, openText, (head) => {
         if (settings.format === undefined && looksLikeJsonl(head))
@@ -78,13 +80,14 @@ function readSource(source: Source, format: Format, settings: Settings): Batches
   }
 }
 
-async function* readAll(paths: string[], settings: Settings): AsyncGenerator<Document> {
+async function* readAll(paths: string[], settings: Settings, meter: Meter): AsyncGenerator<Document> {
   const { warnings } = settings;
   const pacer = new Pacer();
   let firstName: string | undefined;
   let sawJsonl = false;
   for await (const source of readAhead(walk(paths, warnings))) {
     const format = settings.format ?? formatOf(source.name);
+    meter.begin(source);
     firstName ??= source.name;
     sawJsonl ||= format === 'jsonl';
     for await (const batch of readSource(source, format, settings)) {
@@ -94,7 +97,9 @@ async function* readAll(paths: string[], settings: Settings): AsyncGenerator<Doc
         if ((i + 1) % DOCUMENTS_BETWEEN_CLOCK_READS === 0 && pacer.isDue) await pacer.breathe();
       }
     }
+    meter.finish(source);
   }
+  meter.stop();
   if (settings.field !== undefined && firstName !== undefined && !sawJsonl)
     warnings.note('unusedField', firstName);
   warnings.finish();
@@ -111,5 +116,13 @@ export function readDocuments(
 ): AsyncIterable<Document> {
   const paths = checkPaths(pathOrPaths);
   const { onWarning, ...settings } = checkSettings(options);
-  return { [Symbol.asyncIterator]: () => readAll(paths, { ...settings, warnings: new Warnings(onWarning) }) };
+  let meter: Meter | undefined;
+  const corpus = {
+    [Symbol.asyncIterator]() {
+      meter = new Meter(() => walk(paths, new Warnings(undefined)));
+      return readAll(paths, { ...settings, warnings: new Warnings(onWarning) }, meter);
+    },
+  };
+  attachInputProgress(corpus, () => meter?.report() ?? { done: 0, total: undefined });
+  return corpus;
 }

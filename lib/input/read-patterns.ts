@@ -1,5 +1,5 @@
 import type { PackedPatterns } from '../types';
-import { checkEncoding, textChunks } from './decode';
+import { checkEncoding, textPieces } from './decode';
 import { LineSplitter, lineSlices } from './lines';
 import { Warnings } from './problems';
 import type { ReadDocumentsOptions } from './read-documents';
@@ -61,7 +61,7 @@ export async function* readPatterns(
     if (isSpacesOnly(bytes, start, end)) decoding.warnings.note('spacesOnly', source.name);
     packer.add(bytes, start, end);
   });
-  for await (const slice of lineSlices(textChunks(source, decoding), SLICE_BYTES)) {
+  for await (const slice of lineSlices(textPieces(source, decoding), SLICE_BYTES)) {
     splitter.push(slice);
     if (!packer.isEmpty) yield packer.take();
   }

@@ -1,9 +1,9 @@
 import { formatByteSize } from '../support/byte-size';
 import { LIMITS } from '../support/limits';
-import { checkEncoding, textChunks } from './decode';
+import { checkEncoding, textPieces } from './decode';
 import { inputError, Warnings } from './problems';
 import type { ReadDocumentsOptions } from './read-documents';
-import { rawChunks, sourceAt } from './source';
+import { rawPieces, sourceAt } from './source';
 
 /** One file (`-` is standard input) in memory, as a text to query with. It is decoded as documents are. */
 export async function readText(
@@ -12,11 +12,11 @@ export async function readText(
 ): Promise<Buffer> {
   const source = sourceAt(path);
   const decoding = { encoding: checkEncoding(encoding, format), warnings: new Warnings(onWarning) };
-  const chunks: Buffer[] = [];
+  const pieces: Buffer[] = [];
   let length = 0;
-  for await (const chunk of format === 'bytes' ? rawChunks(source) : textChunks(source, decoding)) {
-    chunks.push(chunk);
-    length += chunk.length;
+  for await (const piece of format === 'bytes' ? rawPieces(source) : textPieces(source, decoding)) {
+    pieces.push(piece);
+    length += piece.length;
     if (length > LIMITS.patternBytes) {
       throw inputError(
         source.name,
@@ -25,5 +25,5 @@ export async function readText(
     }
   }
   decoding.warnings.finish();
-  return Buffer.concat(chunks);
+  return Buffer.concat(pieces);
 }

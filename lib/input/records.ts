@@ -1,5 +1,5 @@
 import type { JsonValue } from '../types';
-import type { Chunks } from './chunk-reader';
+import type { Pieces } from './byte-reader';
 import { LineSplitter, lineSlices } from './lines';
 import { inputError } from './problems';
 
@@ -22,13 +22,13 @@ export interface LineParser {
   end?(): void;
 }
 
-export async function* parseLines(chunks: Chunks, name: string, parser: LineParser): Batches {
+export async function* parseLines(pieces: Pieces, name: string, parser: LineParser): Batches {
   const batch: NamedDocument[] = [];
   const splitter = new LineSplitter(name, (bytes, start, end, line) => {
     const document = parser.parse(bytes.subarray(start, end), line);
     if (document !== undefined) batch.push(document);
   });
-  for await (const slice of lineSlices(chunks, SLICE_BYTES)) {
+  for await (const slice of lineSlices(pieces, SLICE_BYTES)) {
     splitter.push(slice);
     yield batch.splice(0);
   }
@@ -52,14 +52,14 @@ export function sequenceLabel(header: Buffer, place: string): Omit<NamedDocument
 /** A text that streams from the reader's own position, so it is gone once the reader moves on. */
 export class PassingText implements AsyncIterable<Uint8Array> {
   readonly #name: string;
-  readonly #nextChunk: () => Promise<Buffer | undefined>;
+  readonly #nextPiece: () => Promise<Buffer | undefined>;
   #started = false;
   #expired = false;
   #reading: Promise<unknown> | undefined;
 
-  constructor(name: string, nextChunk: () => Promise<Buffer | undefined>) {
+  constructor(name: string, nextPiece: () => Promise<Buffer | undefined>) {
     this.#name = name;
-    this.#nextChunk = nextChunk;
+    this.#nextPiece = nextPiece;
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Buffer> {
@@ -71,11 +71,11 @@ export class PassingText implements AsyncIterable<Uint8Array> {
           'this text is streamed: read it once, and to its end, before asking for the next document';
         throw inputError(this.#name, problem);
       }
-      const reading = this.#nextChunk();
+      const reading = this.#nextPiece();
       this.#reading = reading;
-      const chunk = await reading;
-      if (chunk === undefined) return;
-      yield chunk;
+      const piece = await reading;
+      if (piece === undefined) return;
+      yield piece;
     }
   }
 

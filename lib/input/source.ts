@@ -1,11 +1,11 @@
 import { close, fstatSync, open, read } from 'node:fs';
 import { promisify } from 'node:util';
-import type { Chunks } from './chunk-reader';
+import type { Pieces } from './byte-reader';
 import { inputError } from './problems';
 
 /** Files up to this size are read whole, and texts up to this size are not streamed. */
 export const SMALL_BYTES = 2 ** 20;
-const CHUNK_BYTES = 2 ** 18;
+const PIECE_BYTES = 2 ** 18;
 const FILES_AHEAD = 8;
 
 // Plain descriptors cost much less than FileHandle objects, which counts with many small files.
@@ -22,29 +22,44 @@ export interface Source {
   size?: number;
   /** The whole content, where it has been read ahead. */
   content?: Buffer;
+  /** The bytes that have been read so far. Reading them again does not add to it. */
+  consumed?: number;
 }
 
 export function sourceAt(path: string): Source {
   return path === '-' ? { name: 'stdin' } : { name: path, path };
 }
 
-export function rawChunks({ name, path, content }: Source): Chunks {
-  if (content !== undefined) return [content];
-  if (path !== undefined) return fileChunks(name, path);
+export function rawPieces(source: Source): Pieces {
+  const { name, path, content } = source;
+  if (content !== undefined) {
+    source.consumed = content.length;
+    return [content];
+  }
+  if (path !== undefined) return metered(source, filePieces(name, path));
   // Node would present a folder as an empty stream.
   if (fstatSync(0).isDirectory()) throw inputError(name, 'it is a folder; give its path instead');
-  return process.stdin;
+  return metered(source, process.stdin);
 }
 
-async function* fileChunks(name: string, path: string | Buffer): AsyncGenerator<Buffer> {
+async function* metered(source: Source, pieces: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  let position = 0;
+  for await (const piece of pieces) {
+    position += piece.length;
+    source.consumed = Math.max(source.consumed ?? 0, position);
+    yield piece;
+  }
+}
+
+async function* filePieces(name: string, path: string | Buffer): AsyncGenerator<Buffer> {
   const descriptor = await openFile(path, 'r');
   try {
     for (;;) {
-      const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
-      const { bytesRead } = await readFile(descriptor, chunk, 0, CHUNK_BYTES, null);
+      const piece = Buffer.allocUnsafe(PIECE_BYTES);
+      const { bytesRead } = await readFile(descriptor, piece, 0, PIECE_BYTES, null);
       if (bytesRead === 0) return;
-      // A view would keep the whole chunk alive for the sake of a few bytes from a pipe.
-      yield bytesRead === CHUNK_BYTES ? chunk : Buffer.from(chunk.subarray(0, bytesRead));
+      // A view would keep the whole piece alive for the sake of a few bytes from a pipe.
+      yield bytesRead === PIECE_BYTES ? piece : Buffer.from(piece.subarray(0, bytesRead));
     }
   } catch (error) {
     // Node leaves the path out of errors from a descriptor.

@@ -1,15 +1,15 @@
-import { ChunkReader, type Chunks } from './chunk-reader';
+import { ByteReader, type Pieces } from './byte-reader';
 import { type Batches, PassingText } from './records';
 import { SMALL_BYTES, type Source } from './source';
 
 /** A source as one document: bytes if it is small, else a stream. `open` starts reading it afresh, and `inspect` sees its start. */
 export async function* readWhole(
   source: Source,
-  open: () => Chunks,
+  open: () => Pieces,
   inspect?: (head: Uint8Array) => void,
 ): Batches {
   const { name } = source;
-  const reader = new ChunkReader(open());
+  const reader = new ByteReader(open());
   let streamed: PassingText | undefined;
   try {
     const head = await reader.peek(SMALL_BYTES + 1);

@@ -7,7 +7,7 @@ export const ENGINE_OPTIONS = { chunkSize: 2 ** 18 };
 
 /**
  * Runs `input` through one of Node's decompressors. Those may stop early without a word, so the result is
- * what was left of the last chunk given. The rest of `input` is then unread.
+ * what was left of the last piece given. The rest of `input` is then unread.
  */
 export async function* runEngine(
   engine: ZlibEngine,
@@ -20,14 +20,14 @@ export async function* runEngine(
 
   async function feed(): Promise<Buffer> {
     let given = 0;
-    for await (const chunk of input) {
-      if (engine.destroyed) return chunk;
-      given += chunk.length;
+    for await (const piece of input) {
+      if (engine.destroyed) return piece;
+      given += piece.length;
       await new Promise<void>((resolve) => {
         wake = resolve;
-        engine.write(chunk, () => resolve());
+        engine.write(piece, () => resolve());
       });
-      if (engine.bytesWritten < given) return chunk.subarray(engine.bytesWritten - given);
+      if (engine.bytesWritten < given) return piece.subarray(engine.bytesWritten - given);
     }
     engine.end();
     return Buffer.alloc(0);

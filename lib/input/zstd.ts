@@ -2,7 +2,7 @@
 // frame or stop after the first, and fzstd checks neither the checksum nor the length.
 import zlib from 'node:zlib';
 import { Pacer } from '../support/pacer';
-import type { ChunkReader } from './chunk-reader';
+import type { ByteReader } from './byte-reader';
 import { cutArchive, damagedArchive, inputError } from './problems';
 import { XxHash64 } from './xxhash64';
 import { ENGINE_OPTIONS, runEngine, type ZlibEngine } from './zlib-engine';
@@ -25,11 +25,11 @@ interface FrameHeader {
 const littleEndian = (bytes: Buffer) => bytes.reduceRight((value, byte) => value * 256 + byte, 0);
 
 class ZstdReader {
-  readonly #reader: ChunkReader;
+  readonly #reader: ByteReader;
   readonly #name: string;
   readonly #pacer = new Pacer();
 
-  constructor(reader: ChunkReader, name: string) {
+  constructor(reader: ByteReader, name: string) {
     this.#reader = reader;
     this.#name = name;
   }
@@ -126,6 +126,6 @@ class ZstdReader {
   }
 }
 
-export function unzstd(reader: ChunkReader, name: string): AsyncGenerator<Buffer> {
+export function unzstd(reader: ByteReader, name: string): AsyncGenerator<Buffer> {
   return new ZstdReader(reader, name).content();
 }

@@ -94,10 +94,10 @@ test.each([
 });
 
 test('an endless line is refused at the limit', async () => {
-  const chunk = Buffer.alloc(2 ** 20, 'x');
+  const piece = Buffer.alloc(2 ** 20, 'x');
   function* endless(start) {
     yield Buffer.from(start);
-    for (;;) yield chunk;
+    for (;;) yield piece;
   }
   const message = 'a:2: the line is longer than the limit of 256.0 MiB';
   await expect(collect(parseLines(endless('x\n'), 'a', plainLineParser('a')))).rejects.toThrow(message);

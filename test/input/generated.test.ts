@@ -12,18 +12,18 @@ import { jsonlParser } from '../../lib/input/jsonl';
 import { Warnings } from '../../lib/input/problems';
 import { readPatterns } from '../../lib/input/read-patterns';
 import { parseLines, plainLineParser } from '../../lib/input/records';
-import { bytesOf, chunkSizes, collect, FUZZ_TIMEOUT, fuzz, inChunks, scratchFile } from '../support/input';
+import { bytesOf, collect, FUZZ_TIMEOUT, fuzz, inPieces, pieceSizes, scratchFile } from '../support/input';
 import { SAMPLE_TEXT, SAMPLE_ZSTD, storedFrame } from '../support/zstd-samples';
 
 const PARSERS = {
-  lines: (chunks) => parseLines(chunks, 'f', plainLineParser('f')),
-  jsonl: (chunks) => parseLines(chunks, 'f', jsonlParser('f', 'text')),
-  fasta: (chunks) => parseFasta(chunks, 'f'),
-  fastq: (chunks) => parseLines(chunks, 'f', new FastqParser('f')),
+  lines: (pieces) => parseLines(pieces, 'f', plainLineParser('f')),
+  jsonl: (pieces) => parseLines(pieces, 'f', jsonlParser('f', 'text')),
+  fasta: (pieces) => parseFasta(pieces, 'f'),
+  fastq: (pieces) => parseLines(pieces, 'f', new FastqParser('f')),
 };
 
 async function parse(format, bytes, sizes) {
-  const documents = (await collect(PARSERS[format](inChunks(bytes, sizes)))).flat();
+  const documents = (await collect(PARSERS[format](inPieces(bytes, sizes)))).flat();
   return documents.map((document) => ({ ...document, text: Buffer.from(document.text).toString() }));
 }
 
@@ -63,7 +63,7 @@ function refusal(error) {
 
 describe('generated input', { timeout: FUZZ_TIMEOUT }, () => {
   test('lines come back', () =>
-    fuzz(fc.array(lineText), layout, chunkSizes, async (lines, layout, sizes) => {
+    fuzz(fc.array(lineText), layout, pieceSizes, async (lines, layout, sizes) => {
       expect((await parse('lines', fileOf(lines, layout), sizes)).map(({ text }) => text)).toEqual(lines);
     }));
 
@@ -83,7 +83,7 @@ describe('generated input', { timeout: FUZZ_TIMEOUT }, () => {
     return fuzz(
       fc.array(fc.record({ text: anyText, value })),
       layout,
-      chunkSizes,
+      pieceSizes,
       async (records, layout, sizes) => {
         const lines = records.map((record) => JSON.stringify(record));
         const documents = await parse('jsonl', fileOf(lines, layout), sizes);
@@ -93,7 +93,7 @@ describe('generated input', { timeout: FUZZ_TIMEOUT }, () => {
   });
 
   test('FASTA records come back', () =>
-    fuzz(sequences, layout, chunkSizes, async (records, layout, sizes) => {
+    fuzz(sequences, layout, pieceSizes, async (records, layout, sizes) => {
       const lines = records.flatMap(({ name, description, text, width }) => [
         `>${name} ${description}`,
         ...wrapped(text, width),
@@ -106,7 +106,7 @@ describe('generated input', { timeout: FUZZ_TIMEOUT }, () => {
       sequences,
       fc.constantFrom('@', '+', 'I'),
       layout,
-      chunkSizes,
+      pieceSizes,
       async (records, quality, layout, sizes) => {
         const lines = records.flatMap(({ name, description, text, width }) => [
           `@${name} ${description}`,
@@ -130,7 +130,7 @@ describe('generated input', { timeout: FUZZ_TIMEOUT }, () => {
     return fuzz(
       fc.constantFrom(...Object.keys(PARSERS)),
       stringOf(tokens),
-      chunkSizes,
+      pieceSizes,
       async (format, text, sizes) => {
         const bytes = Buffer.from(text, 'latin1');
         const whole = await parse(format, bytes, [bytes.length]).catch(refusal);
@@ -139,7 +139,7 @@ describe('generated input', { timeout: FUZZ_TIMEOUT }, () => {
     );
   });
 
-  test('a character may be cut between chunks', () => {
+  test('a character may be cut between pieces', () => {
     const encoders = [
       Buffer.from,
       (text) => Buffer.from(text, 'utf16le'),
@@ -147,10 +147,10 @@ describe('generated input', { timeout: FUZZ_TIMEOUT }, () => {
     ];
     // A NUL straight after the UTF-16LE mark would make it the UTF-32LE mark.
     const longText = anyText.map((text) => `.${text}${'x'.repeat(64)}${text}`);
-    return fuzz(longText, fc.constantFrom(...encoders), chunkSizes, async (text, encode, sizes) => {
-      const chunks = inChunks(encode(`\ufeff${text}`), sizes);
+    return fuzz(longText, fc.constantFrom(...encoders), pieceSizes, async (text, encode, sizes) => {
+      const pieces = inPieces(encode(`\ufeff${text}`), sizes);
       const decoded = await bytesOf(
-        decode(chunks, 'f', { encoding: 'utf-8', warnings: new Warnings(undefined) }),
+        decode(pieces, 'f', { encoding: 'utf-8', warnings: new Warnings(undefined) }),
       );
       expect(decoded).toEqual(Buffer.from(text));
     });
@@ -161,7 +161,7 @@ describe('generated input', { timeout: FUZZ_TIMEOUT }, () => {
       anyText,
       fc.uint8Array({ maxLength: 2 }),
       anyText,
-      chunkSizes,
+      pieceSizes,
       async (before, middle, after, sizes) => {
         const bytes = Buffer.concat([
           Buffer.from(`first line\n${'x'.repeat(64)}${before}`),
@@ -170,7 +170,7 @@ describe('generated input', { timeout: FUZZ_TIMEOUT }, () => {
         ]);
         const messages = [];
         const warnings = new Warnings((message) => messages.push(message));
-        expect(await bytesOf(decode(inChunks(bytes, sizes), 'f', { encoding: 'utf-8', warnings }))).toEqual(
+        expect(await bytesOf(decode(inPieces(bytes, sizes), 'f', { encoding: 'utf-8', warnings }))).toEqual(
           bytes,
         );
         warnings.finish();
@@ -183,9 +183,9 @@ describe('generated input', { timeout: FUZZ_TIMEOUT }, () => {
       (part) => gzipSync(part),
       (part) => storedFrame([part, Buffer.alloc(0)]),
     );
-    return fuzz(fc.array(anyBytes, { maxLength: 4 }), pack, chunkSizes, async (randomParts, pack, sizes) => {
+    return fuzz(fc.array(anyBytes, { maxLength: 4 }), pack, pieceSizes, async (randomParts, pack, sizes) => {
       const parts = [Buffer.from('text'), ...randomParts];
-      expect(await bytesOf(decompress(inChunks(Buffer.concat(parts.map(pack)), sizes), 'f'))).toEqual(
+      expect(await bytesOf(decompress(inPieces(Buffer.concat(parts.map(pack)), sizes), 'f'))).toEqual(
         Buffer.concat(parts),
       );
     });

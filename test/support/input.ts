@@ -35,16 +35,16 @@ export async function readAll(paths, options = {}) {
   return { documents, warnings, texts: documents.map(({ text }) => text.toString()) };
 }
 
-/** `bytes` in chunks of the given sizes, which repeat. */
-export function inChunks(bytes, sizes) {
-  const chunks = [];
-  for (let start = 0; start < bytes.length; start += chunks.at(-1).length) {
-    chunks.push(bytes.subarray(start, start + sizes[chunks.length % sizes.length]));
+/** `bytes` in pieces of the given sizes, which repeat. */
+export function inPieces(bytes, sizes) {
+  const pieces = [];
+  for (let start = 0; start < bytes.length; start += pieces.at(-1).length) {
+    pieces.push(bytes.subarray(start, start + sizes[pieces.length % sizes.length]));
   }
-  return chunks;
+  return pieces;
 }
 
-export const chunkSizes = fc.array(fc.integer({ min: 1, max: 40 }), { minLength: 1, maxLength: 5 });
+export const pieceSizes = fc.array(fc.integer({ min: 1, max: 40 }), { minLength: 1, maxLength: 5 });
 
 const fuzzMilliseconds = 1000 * Number(process.env.BLOCKFM_FUZZ_SECONDS ?? 0);
 

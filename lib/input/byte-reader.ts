@@ -1,33 +1,33 @@
-/** A stream of bytes. No chunk is written to again, so a consumer may keep views of them. */
-export type Chunks = AsyncIterable<Buffer> | Iterable<Buffer>;
+/** A stream of bytes. No piece is written to again, so a consumer may keep views of them. */
+export type Pieces = AsyncIterable<Buffer> | Iterable<Buffer>;
 
-export function joinChunks(chunks: Buffer[]): Buffer {
-  return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
+export function joinPieces(pieces: Buffer[]): Buffer {
+  return pieces.length === 1 ? pieces[0] : Buffer.concat(pieces);
 }
 
 /** Reads a stream with look-ahead. Its owner must call `close`. */
-export class ChunkReader implements AsyncIterable<Buffer> {
+export class ByteReader implements AsyncIterable<Buffer> {
   readonly #source: AsyncIterator<Buffer> | Iterator<Buffer>;
   #ahead: Buffer | undefined;
   #waiting = false;
 
-  constructor(chunks: Chunks) {
+  constructor(pieces: Pieces) {
     this.#source =
-      Symbol.asyncIterator in chunks ? chunks[Symbol.asyncIterator]() : chunks[Symbol.iterator]();
+      Symbol.asyncIterator in pieces ? pieces[Symbol.asyncIterator]() : pieces[Symbol.iterator]();
   }
 
-  /** The next chunk, never empty; undefined at the end. */
+  /** The next piece, never empty; undefined at the end. */
   async next(): Promise<Buffer | undefined> {
-    let chunk = this.#ahead;
+    let piece = this.#ahead;
     this.#ahead = undefined;
-    while (chunk === undefined || chunk.length === 0) {
+    while (piece === undefined || piece.length === 0) {
       this.#waiting = true;
       const result = await this.#source.next();
       this.#waiting = false;
       if (result.done) return undefined;
-      chunk = result.value;
+      piece = result.value;
     }
-    return chunk;
+    return piece;
   }
 
   /**
@@ -35,16 +35,16 @@ export class ChunkReader implements AsyncIterable<Buffer> {
    * Stopping at a line end keeps a slow pipe from holding up the lines that it has already sent.
    */
   async peek(length: number, stopByte?: number): Promise<Buffer> {
-    const chunks: Buffer[] = [];
+    const pieces: Buffer[] = [];
     for (let total = 0; total < length; ) {
-      const chunk = await this.next();
-      if (chunk === undefined) break;
-      chunks.push(chunk);
-      total += chunk.length;
-      if (stopByte !== undefined && chunk.includes(stopByte)) break;
+      const piece = await this.next();
+      if (piece === undefined) break;
+      pieces.push(piece);
+      total += piece.length;
+      if (stopByte !== undefined && piece.includes(stopByte)) break;
     }
-    if (chunks.length === 0) return Buffer.alloc(0);
-    this.#ahead = joinChunks(chunks);
+    if (pieces.length === 0) return Buffer.alloc(0);
+    this.#ahead = joinPieces(pieces);
     return this.#ahead;
   }
 
@@ -56,7 +56,7 @@ export class ChunkReader implements AsyncIterable<Buffer> {
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Buffer> {
-    for (let chunk = await this.next(); chunk !== undefined; chunk = await this.next()) yield chunk;
+    for (let piece = await this.next(); piece !== undefined; piece = await this.next()) yield piece;
   }
 
   async close(): Promise<void> {
