@@ -20,6 +20,11 @@ export type Sequence = Handle<'sequence'>;
 /** Symbol 0 is the boundary between documents, and byte `b` is symbol `b + 1`. */
 export const SYMBOLS = 257;
 
+export interface SectionListing {
+  type: number;
+  parcels: number;
+}
+
 export interface NativeHeader {
   variant: number;
   superblockShift: number;
@@ -27,7 +32,8 @@ export interface NativeHeader {
   documents: number;
   terminatorRow: number;
   directoryOffset: number;
-  parcels: readonly number[];
+  /** In the order of the directory. */
+  sections: readonly SectionListing[];
 }
 
 export interface Rows {

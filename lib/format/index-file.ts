@@ -2,7 +2,8 @@ import { constants, type FileHandle, open } from 'node:fs/promises';
 import { allocating, KERNEL, native, type RowIndex, type Storage } from '../addon/binding';
 import { discard } from '../addon/jobs';
 import { FmIndexError } from '../errors';
-import { damaged, decodeDirectory, decodeHeader, HEADER_BYTES, type Header, type Section } from './layout';
+import { checkHeader, type Header, readFront } from './header';
+import { damaged, HEADER_BYTES, type Section } from './layout';
 
 /** Bytes moved in one step: few enough for a short turn of the event loop. */
 export const COPY_BYTES = 2 ** 22;
@@ -11,18 +12,6 @@ function slice(storage: Storage, start: number, end: number): Buffer {
   const bytes = allocating(() => Buffer.allocUnsafe(end - start));
   native.copyOut(storage, start, bytes);
   return bytes;
-}
-
-function readFront(
-  name: string,
-  storage: Storage,
-  size: number,
-): { header: Header; symbolCounts: Float64Array } {
-  const header = decodeHeader(name, slice(storage, 0, Math.min(size, HEADER_BYTES)), size);
-  return {
-    header,
-    symbolCounts: decodeDirectory(name, slice(storage, header.directoryOffset, size), header),
-  };
 }
 
 async function preload(name: string, file: FileHandle, size: number): Promise<Storage> {
@@ -55,7 +44,9 @@ export class IndexFile {
   /** Takes over the storage, even if it fails. */
   constructor(name: string, storage: Storage, size: number) {
     try {
-      ({ header: this.header, symbolCounts: this.symbolCounts } = readFront(name, storage, size));
+      ({ header: this.header, symbolCounts: this.symbolCounts } = readFront(name, size, (start, end) =>
+        slice(storage, start, end),
+      ));
       this.index = native.openIndex(storage, name, this.header, KERNEL);
     } catch (error) {
       native.release(storage);
@@ -83,7 +74,7 @@ export class IndexFile {
       }
       // A foreign file is refused before it is loaded.
       const { buffer, bytesRead } = await file.read(Buffer.alloc(HEADER_BYTES), 0, HEADER_BYTES, 0);
-      decodeHeader(path, buffer.subarray(0, bytesRead), stats.size);
+      checkHeader(path, buffer.subarray(0, bytesRead), stats.size);
       const storage = preloaded ? await preload(path, file, stats.size) : native.mapFile(file.fd, stats.size);
       return new IndexFile(path, storage, stats.size);
     } finally {
@@ -95,13 +86,17 @@ export class IndexFile {
     return this.rows - this.symbolCounts[0];
   }
 
+  parcelCount(section: Section): number {
+    return this.header.sections.find(({ type }) => type === section)?.parcels ?? 0;
+  }
+
   /** A checked copy. */
   parcel(section: Section, parcel: number): Buffer {
     return native.readParcel(this.index, section, parcel);
   }
 
   /** Copies of a section's parcels. The mapping does not stay in memory behind them. */
-  *parcels(section: Section, count = this.header.parcels[section]): Generator<Buffer> {
+  *parcels(section: Section, count = this.parcelCount(section)): Generator<Buffer> {
     let resident = 0;
     for (let parcel = 0; parcel < count; parcel++) {
       const bytes = this.parcel(section, parcel);
@@ -120,7 +115,7 @@ export class IndexFile {
 
   /** The mapped file may have changed since it was opened. */
   verifyFront(): void {
-    readFront(this.name, this.#storage, this.header.fileBytes);
+    readFront(this.name, this.header.fileBytes, (start, end) => this.bytes(start, end));
   }
 
   /** Closes it off the event loop. */

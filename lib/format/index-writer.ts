@@ -1,26 +1,18 @@
 import { type BitSizes, native } from '../addon/binding';
+import { encodeDirectory, encodeHeader, type HeaderFields, type ParcelEntry } from './header';
 import { IndexFile } from './index-file';
-import {
-  encodeDirectory,
-  encodeHeader,
-  HEADER_BYTES,
-  type Header,
-  PARCEL_ALIGNMENT,
-  type ParcelEntry,
-  SECTIONS,
-  Section,
-} from './layout';
+import { HEADER_BYTES, PARCEL_ALIGNMENT, Section } from './layout';
 import type { Sink } from './sinks';
 
 export type Description = Pick<
-  Header,
+  HeaderFields,
   'variant' | 'superblockShift' | 'blockShift' | 'sampleRate' | 'documents' | 'terminatorRow'
 >;
 
 /** Streams parcels to a sink in any order of sections, and ends with the directory and the header. */
 export class IndexWriter {
   readonly #sink: Sink;
-  readonly #sections: ParcelEntry[][] = Array.from({ length: SECTIONS }, () => []);
+  readonly #sections = new Map<Section, ParcelEntry[]>();
   readonly #bitSizes: BitSizes = { treeBits: 0, rankCounters: 0 };
   // Parcels are padded here, which spares the garbage collector a copy of each.
   #padded = Buffer.alloc(0);
@@ -41,7 +33,9 @@ export class IndexWriter {
     if (this.#padded.length < length) this.#padded = Buffer.allocUnsafe(2 * length);
     const parcel = this.#padded.subarray(0, length).fill(0, bytes.length);
     parcel.set(bytes);
-    this.#sections[section].push({ offset: this.#size, length, checksum: native.checksum(parcel) });
+    const entries = this.#sections.get(section) ?? [];
+    this.#sections.set(section, entries);
+    entries.push({ offset: this.#size, length, checksum: native.checksum(parcel) });
     await this.#append(parcel);
   }
 
@@ -52,18 +46,20 @@ export class IndexWriter {
 
   async finish(name: string, description: Description, symbolCounts: Float64Array): Promise<IndexFile> {
     const directoryOffset = this.#size;
-    const directory = encodeDirectory(symbolCounts, this.#sections.flat());
+    const directory = encodeDirectory(symbolCounts, this.#sections);
     await this.#append(directory);
-    const header = encodeHeader({
-      ...description,
-      ...this.#bitSizes,
-      fileBytes: this.#size,
-      directoryOffset,
-      directoryChecksum: native.checksum(directory),
-      sampleBytes: this.#bytesIn(Section.samples, Section.anchors),
-      documentBytes: this.#bytesIn(Section.starts, Section.labels, Section.labelIndex),
-      parcels: this.#sections.map((entries) => entries.length),
-    });
+    const header = encodeHeader(
+      {
+        ...description,
+        ...this.#bitSizes,
+        fileBytes: this.#size,
+        directoryOffset,
+        directoryChecksum: native.checksum(directory),
+        sampleBytes: this.#bytesIn(Section.samples, Section.anchors),
+        documentBytes: this.#bytesIn(Section.starts, Section.labels, Section.labelIndex),
+      },
+      this.#sections.size,
+    );
     return new IndexFile(name, await this.#sink.finish(header), this.#size);
   }
 
@@ -74,7 +70,7 @@ export class IndexWriter {
 
   #bytesIn(...sections: Section[]): number {
     return sections
-      .flatMap((section) => this.#sections[section])
+      .flatMap((section) => this.#sections.get(section) ?? [])
       .reduce((sum, entry) => sum + entry.length, 0);
   }
 }

@@ -39,7 +39,7 @@ function decodeLabel(line: string): Label {
 }
 
 function readFirstDocuments(file: IndexFile): number[] {
-  const groups = file.header.parcels[Section.labels];
+  const groups = file.parcelCount(Section.labels);
   if (groups === 0) return [];
   const bytes = file.parcel(Section.labelIndex, 0);
   const listed = Math.min(groups, bytes.length / 8);

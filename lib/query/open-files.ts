@@ -2,7 +2,7 @@ import { type Collection, native } from '../addon/binding';
 import { FmIndexError } from '../errors';
 import type { IndexFile } from '../format/index-file';
 import { type Label, LabelReader } from '../format/labels';
-import { FORMAT_VERSION, HEADER_BYTES, VARIANTS } from '../format/layout';
+import { HEADER_BYTES, VARIANTS } from '../format/layout';
 import { lastAtOrBefore } from '../support/bisect';
 import type { IndexStats } from '../types';
 
@@ -23,7 +23,7 @@ function statsOf(files: readonly IndexFile[]): IndexStats {
   const countOnly = files.some(({ header }) => header.sampleRate === 0);
   return Object.freeze({
     variant: VARIANTS[files[0].header.variant],
-    formatVersion: FORMAT_VERSION,
+    formatVersion: files[0].header.version,
     files: files.length,
     documents: sum(({ header }) => header.documents),
     textBytes,

@@ -75,9 +75,11 @@ IndexHeader headerOf(const Napi::Object& fields) {
                      integerOf(fields["terminatorRow"]),
                      integerOf(fields["directoryOffset"]),
                      {}};
-  const auto parcels = fields.Get("parcels").As<Napi::Array>();
-  for (uint32_t section = 0; section < kSections; ++section)
-    header.parcels[section] = integerOf(parcels[section]);
+  const auto sections = fields.Get("sections").As<Napi::Array>();
+  for (uint32_t i = 0; i < sections.Length(); ++i) {
+    const auto listing = sections.Get(i).As<Napi::Object>();
+    header.sections.push_back({integerOf(listing["type"]), integerOf(listing["parcels"])});
+  }
   return header;
 }
 

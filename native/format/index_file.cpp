@@ -11,6 +11,11 @@ namespace {
 constexpr std::array<const char*, kSections> kSectionNames = {
     "tree", "shape", "boundaries", "samples", "anchors", "starts", "labels", "label index"};
 
+std::string blame(const std::string& name, uint64_t type) {
+  const std::string kind = type < kSections ? kSectionNames[type] : "type " + std::to_string(type);
+  return name + " is damaged: the " + kind + " section";
+}
+
 void expect(bool sound, const std::string& name) {
   if (!sound) throw Error("ERR_CORRUPT", name + " is damaged: its header and directory are inconsistent");
 }
@@ -38,17 +43,19 @@ IndexFile::IndexFile(const std::string& name, std::shared_ptr<const Storage> sto
   ByteView rest = storage_->bytes().subspan(header.directoryOffset + sizeof(SymbolCounts));
   // Parcels that overlapped would let a small file stand for any amount of work.
   uint64_t parcelBytes = 0;
-  for (size_t id = 0; id < kSections; ++id) {
-    expect(header.parcels[id] <= rest.size() / sizeof(ParcelEntry), name);
-    std::vector<ParcelEntry> entries(header.parcels[id]);
+  for (size_t type = 0; type < kSections; ++type)
+    sections_.emplace_back(blame(name, type), storage_, std::vector<ParcelEntry>());
+  for (const SectionListing& listing : header.sections) {
+    expect(listing.parcels <= rest.size() / sizeof(ParcelEntry), name);
+    std::vector<ParcelEntry> entries(listing.parcels);
     for (ParcelEntry& entry : entries) {
       entry = load<ParcelEntry>(rest.data());
       rest = rest.subspan(sizeof entry);
       parcelBytes += entry.length;
       expect(entry.length > 0 && parcelBytes <= header.directoryOffset, name);
     }
-    sections_[id] = {name + " is damaged: the " + kSectionNames[id] + " section", storage_,
-                     std::move(entries)};
+    Section& section = listing.type < kSections ? sections_[listing.type] : sections_.emplace_back();
+    section = {blame(name, listing.type), storage_, std::move(entries)};
   }
 }
 

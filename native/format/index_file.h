@@ -3,6 +3,7 @@
 #include <array>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "rank/alphabet.h"
 #include "rank/bit_coding.h"
@@ -27,6 +28,12 @@ constexpr size_t kVariants = 5;
 constexpr size_t kSections = 8;
 constexpr uint64_t kMaxRows = uint64_t{1} << 40;
 
+// A row of the table of sections. A type that is no SectionId is one that this release may ignore.
+struct SectionListing {
+  uint64_t type;
+  uint64_t parcels;
+};
+
 // The numbers of a file's header.
 struct IndexHeader {
   uint64_t variant;
@@ -35,7 +42,7 @@ struct IndexHeader {
   uint64_t documents;
   uint64_t terminatorRow;
   uint64_t directoryOffset;
-  std::array<uint64_t, kSections> parcels;
+  std::vector<SectionListing> sections;  // in the order of the directory
 };
 
 // An index file taken apart. The indexed text is the documents with a boundary between each two. Row r
@@ -52,7 +59,12 @@ class IndexFile {
   const Alphabet& alphabet() const { return alphabet_; }
   uint64_t rows() const { return alphabet_.rows(); }
   const Storage& storage() const { return *storage_; }
+
+  // Empty if the file has none of the type.
   const Section& section(SectionId id) const { return sections_[static_cast<size_t>(id)]; }
+
+  // Those of unknown types too.
+  const std::vector<Section>& sections() const { return sections_; }
 
   // The tree ranks the terminator among the separators, but it leads to row 0. These two correct a row
   // that the tree gave for a boundary: after the edge of a range, and after a row that holds one.
@@ -67,7 +79,7 @@ class IndexFile {
   std::shared_ptr<const Storage> storage_;
   IndexHeader header_;
   Alphabet alphabet_;
-  std::array<Section, kSections> sections_;
+  std::vector<Section> sections_;
 };
 
 }  // namespace blockfm

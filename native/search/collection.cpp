@@ -98,8 +98,7 @@ std::vector<SharedSpan> Collection::sharedSpans(ByteView text, SpanLimits limits
 
 void Collection::verify(const Control& control) const {
   for (const auto& part : parts_) {
-    for (size_t id = 0; id < kSections; ++id) {
-      const Section& section = part->file.section(static_cast<SectionId>(id));
+    for (const Section& section : part->file.sections()) {
       for (size_t parcel = 0; parcel < section.size(); ++parcel) {
         control.check();
         section.read(parcel);

@@ -85,7 +85,7 @@ test.each([
   ['an empty file', () => '', 'ERR_NOT_AN_INDEX', /is not a blockfm index$/],
   ['a foreign file', () => 'plain text '.repeat(100), 'ERR_NOT_AN_INDEX', /is not a blockfm index$/],
   ['a cut file', () => index.toBytes().subarray(0, -1), 'ERR_CORRUPT', /is cut off/],
-  ['a newer file', () => index.toBytes().fill(2, 8, 9), 'ERR_VERSION', /format version 2/],
+  ['a newer file', () => index.toBytes().fill(3, 8, 9), 'ERR_VERSION', /format version 3/],
 ])('%s gets its code', async (_, contents, code, message) => {
   const path = join(scratchFolder(), 'bad.fmi');
   writeFileSync(path, contents());

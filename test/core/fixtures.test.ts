@@ -1,9 +1,12 @@
-import { copyFileSync } from 'node:fs';
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { FmIndex } from '../../lib';
 import { expectSameAnswers, expectSameCounts } from '../support/agreement';
-import { FIXTURE_DOCUMENTS, FIXTURES } from '../support/fixture-corpus';
+import { sectionsOf } from '../support/anatomy';
+import { FIXTURE_DOCUMENTS, FIXTURES, LONG_FIXTURES, longFixtureDocuments } from '../support/fixture-corpus';
+import { naiveLocate } from '../support/oracle';
 import { scratchFolder } from '../support/scratch';
 import { FIXED_VARIANTS } from '../support/texts';
 
@@ -34,7 +37,61 @@ describe.each(Object.entries(FIXTURES))(
         copyFileSync(path, copy);
         using index = await FmIndex.append(copy, 'no more bottles');
         expectAnswers(index, [...texts, Buffer.from('no more bottles')]);
+        expect(index.stats.formatVersion).toBe(2);
       });
     }
   },
 );
+
+describe('format 1 files of many parcels', () => {
+  const documents = longFixtureDocuments();
+  const longTexts = documents.map(({ text }) => text);
+  const last = documents.length - 1;
+  const bytesOf = (name) =>
+    gunzipSync(readFileSync(join(__dirname, '../fixtures/format-1', `${name}.fmi.gz`)));
+
+  function expectLongAnswers(index, allTexts) {
+    const patterns = ['ANA', 'bottles', '<96>', '>', 'goes; r', '; ', 'round it', '\xff', 'nowhere'];
+    expectSameCounts(
+      index,
+      allTexts,
+      patterns.map((pattern) => Buffer.from(pattern, 'latin1')),
+    );
+    for (const id of [0, 2, 2000, 4095, 4096, last - 1, last]) {
+      const { text, name, metadata } = documents[id];
+      expect(index.document(id)).toEqual({ name, length: text.length, metadata });
+    }
+    if (index.stats.countOnly) return;
+    for (const pattern of ['<96>', 'bottles']) {
+      expect(index.locate(pattern)).toEqual(naiveLocate(allTexts, Buffer.from(pattern)));
+    }
+    for (const { document, offset } of index.locate('it goes', { skip: 50_000, limit: 200 })) {
+      expect(allTexts[document].toString('latin1', offset, offset + 7)).toBe('it goes');
+    }
+    expect(index.extract(last, 2_000_000).equals(longTexts[last].subarray(2_000_000))).toBe(true);
+  }
+
+  test('between them, have several in each section but the shape and the label index', () => {
+    const sections = Object.keys(LONG_FIXTURES).flatMap((name) => sectionsOf(bytesOf(name)));
+    const types = new Set(sections.filter(({ parcels }) => parcels > 1).map(({ type }) => type));
+    expect([...types].sort()).toEqual([0, 2, 3, 4, 5, 6]);
+  });
+
+  describe.each(Object.entries(LONG_FIXTURES))('%s', (name, { variant = 'fixed-block' }) => {
+    test('opens whole, with its known answers', async () => {
+      using index = FmIndex.fromBytes(bytesOf(name));
+      await index.verify();
+      expect(index.stats).toMatchObject({ formatVersion: 1, variant, documents: documents.length });
+      expectLongAnswers(index, longTexts);
+    });
+
+    if (FIXED_VARIANTS.includes(variant)) {
+      test('can be appended to', async () => {
+        const path = join(scratchFolder(), 'copy.fmi');
+        writeFileSync(path, bytesOf(name));
+        using index = await FmIndex.append(path, 'no more bottles');
+        expectLongAnswers(index, [...longTexts, Buffer.from('no more bottles')]);
+      });
+    }
+  });
+});

@@ -17,11 +17,18 @@ struct FencedFile {
   IndexHeader header;
 };
 
-// The fields lie where lib/format/layout.ts puts them.
+// The fields lie where lib/format/header.ts puts them.
 inline IndexHeader headerOf(ByteView file) {
   const auto field = [&](size_t number) { return load<uint64_t>(&file[16 + 8 * number]); };
   IndexHeader header{field(1), field(2), field(4), field(5), field(6), field(7), {}};
-  for (size_t section = 0; section < kSections; ++section) header.parcels[section] = field(13 + section);
+  if (load<uint32_t>(&file[8]) == 1) {
+    for (uint64_t type = 0; type < 8; ++type) header.sections.push_back({type, field(13 + type)});
+    return header;
+  }
+  for (size_t left = std::min<uint64_t>(field(13), 16); left > 0; --left) {
+    const uint8_t* listing = file.last(16 * left).data();
+    header.sections.push_back({load<uint32_t>(listing), load<uint64_t>(listing + 8)});
+  }
   return header;
 }
 

@@ -22,3 +22,21 @@ export const FIXTURES = {
   'small-blocks': { blockSize: 64, sampleRate: 3 },
   'count-only': { countOnly: true },
 };
+
+/** Enough documents, labels and rows for several parcels in every section that can have them. */
+export function longFixtureDocuments() {
+  const notes = Array.from({ length: 4200 }, (_, i) => ({
+    text: Buffer.from(`<${i % 97}>`),
+    name: `note ${i % 10}`,
+    metadata: i % 3,
+  }));
+  return [...FIXTURE_DOCUMENTS, ...notes, { text: Buffer.alloc(2_150_000, 'round and round it goes; ') }];
+}
+
+export const LONG_FIXTURES = {
+  'long-fixed-block': { sampleRate: 64 },
+  'long-fixed-block-rrr': { variant: 'fixed-block-rrr', sampleRate: 1024 },
+  'long-ssa': { variant: 'ssa', countOnly: true },
+  'long-ssa-rrr': { variant: 'ssa-rrr', sampleRate: 1024 },
+  'long-affmi': { variant: 'affmi', sampleRate: 1024 },
+};
