@@ -4,6 +4,7 @@
 
 #include <napi.h>
 
+#include <algorithm>
 #include <memory>
 #include <type_traits>
 #include <utility>
@@ -27,10 +28,14 @@ struct Handle {
 template <class T>
 inline char typeTag = 0;
 
+// A weight only prompts a collection, and this much does. Early releases of Node 26 abort when they are told
+// of 32 GiB in one call (nodejs/node issue 65534).
+inline constexpr uint64_t kHeaviestWeight = uint64_t{1} << 30;
+
 template <class T>
 Napi::Value wrap(Napi::Env env, std::shared_ptr<T> object, uint64_t weight = 0) {
-  auto handle =
-      std::make_unique<Handle>(Handle{&typeTag<T>, std::move(object), static_cast<int64_t>(weight)});
+  const auto reported = static_cast<int64_t>(std::min(weight, kHeaviestWeight));
+  auto handle = std::make_unique<Handle>(Handle{&typeTag<T>, std::move(object), reported});
   const auto external = Napi::External<Handle>::New(env, handle.get(), [](Napi::Env finalEnv, Handle* owned) {
     std::unique_ptr<Handle>(owned)->release(finalEnv);
   });
