@@ -9,7 +9,8 @@ export type FmIndexErrorCode =
   | 'ERR_COUNT_ONLY'
   | 'ERR_TOO_LARGE'
   | 'ERR_UNSUPPORTED'
-  | 'ERR_ADDON';
+  | 'ERR_ADDON'
+  | 'ERR_INTERNAL';
 
 /** Every failure other than misuse (`TypeError`, `RangeError`), a file system error or an abort. */
 export class FmIndexError extends Error {

@@ -1,6 +1,7 @@
 import { constants } from 'node:os';
 import { getSystemErrorMap } from 'node:util';
 import { CommanderError } from 'commander';
+import { FmIndexError } from '../errors';
 import { TEMPORARY_SUFFIX } from '../support/active-outputs';
 import { escapeLine } from './output';
 
@@ -26,6 +27,16 @@ function messageOf(error: unknown): string {
   return `${path.replace(TEMPORARY_SUFFIX, '')}: ${reason}`;
 }
 
+/** Node's own errors of these classes have a code, and mean that blockfm called it wrongly. */
+function isMisuse(error: unknown): boolean {
+  return (error instanceof TypeError || error instanceof RangeError) && !('code' in error);
+}
+
+/** Only the advice on a missing addon has lines of its own. In any other message a line feed is the user's. */
+function linesOf(error: unknown, message: string): string[] {
+  return error instanceof FmIndexError && error.code === 'ERR_ADDON' ? message.split('\n') : [message];
+}
+
 function outcomeOf(error: unknown): { exitCode: number; message?: string } {
   // Commander has printed its own message.
   if (error instanceof CommanderError) return { exitCode: error.exitCode === 0 ? 0 : MISUSE };
@@ -33,14 +44,15 @@ function outcomeOf(error: unknown): { exitCode: number; message?: string } {
     return { exitCode: 128 + constants.signals[error.signal], message: error.message };
   // The reader of our output, such as `head`, has all that it wants.
   if ((error as NodeJS.ErrnoException | undefined)?.code === 'EPIPE') return { exitCode: 0 };
-  const isMisuse = error instanceof TypeError || error instanceof RangeError;
-  return { exitCode: isMisuse ? MISUSE : FAILURE, message: messageOf(error) };
+  return { exitCode: isMisuse(error) ? MISUSE : FAILURE, message: messageOf(error) };
 }
 
-/** Prints one line and exits, without waiting for an input pipe that is still open. */
+/** Prints the reason and exits, without waiting for an input pipe that is still open. */
 export async function exitOnFailure(error: unknown): Promise<never> {
   const { exitCode, message } = outcomeOf(error);
-  if (message !== undefined) process.stderr.write(`blockfm: ${escapeLine(message)}\n`);
+  if (message !== undefined) {
+    process.stderr.write(`blockfm: ${linesOf(error, message).map(escapeLine).join('\n  ')}\n`);
+  }
   await Promise.all(
     [process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write('', done))),
   );

@@ -1,4 +1,4 @@
-import { Command } from 'commander';
+import { Command, type OutputConfiguration } from 'commander';
 import { registerAppend, registerBuild } from './build';
 import { registerCount } from './count';
 import { registerInfo, registerVerify } from './inspect';
@@ -8,20 +8,27 @@ import { registerServe } from './serve';
 
 const { version, description } = require('../../package.json') as { version: string; description: string };
 
-// Subcommands inherit these settings when they are made.
-export const program = new Command('blockfm')
-  .description(description)
-  .version(version)
-  .exitOverride()
-  .configureOutput({
+/** Prints Commander's complaint as one line. `hint` follows one about an unknown option. */
+function oneLineErrors(hint = ''): OutputConfiguration {
+  return {
     outputError(message, write) {
       const line = message
         .replace(/^error: /, '')
         .trim()
         .replace('\n(Did you', ' (did you');
-      write(`blockfm: ${escapeLine(line)}\n`);
+      write(`blockfm: ${escapeLine(line)}${line.startsWith('unknown option') ? hint : ''}\n`);
     },
-  });
+  };
+}
+
+// Subcommands inherit these settings when they are made.
+export const program = new Command('blockfm')
+  .description(description)
+  .version(version)
+  // Or else -V would print the version wherever it stood, even as a pattern or an option's value.
+  .enablePositionalOptions()
+  .exitOverride()
+  .configureOutput(oneLineErrors());
 
 registerBuild(program);
 registerAppend(program);
@@ -32,3 +39,9 @@ registerSpans(program);
 registerInfo(program);
 registerVerify(program);
 registerServe(program);
+
+for (const command of program.commands) {
+  if (command.registeredArguments.some((argument) => argument.name() === 'pattern')) {
+    command.configureOutput(oneLineErrors('; put -- before a pattern that starts with -'));
+  }
+}

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <new>
 #include <stdexcept>
+#include <string>
 #include <thread>
 
 #include "addon/handle.h"
@@ -25,7 +26,7 @@ Instance::Instance(Napi::Env env)
 }
 
 Napi::Error Instance::toError(Napi::Env env, const std::exception_ptr& failure) const {
-  const auto coded = [&](const char* code, const char* message) {
+  const auto coded = [&](const char* code, const std::string& message) {
     return Napi::Error(env, makeError_.Call({Napi::String::New(env, code), Napi::String::New(env, message)}));
   };
   try {
@@ -36,8 +37,10 @@ Napi::Error Instance::toError(Napi::Env env, const std::exception_ptr& failure) 
     return coded(error.code(), error.what());
   } catch (const std::bad_alloc&) {
     return coded("ERR_MEMORY", "the system refused more memory");
-  } catch (const std::logic_error& error) {
+  } catch (const Misuse& error) {
     return Napi::RangeError::New(env, error.what());
+  } catch (const std::logic_error& error) {
+    return coded("ERR_INTERNAL", std::string("a bug in blockfm, please report it: ") + error.what());
   } catch (const std::exception& error) {
     return Napi::Error::New(env, error.what());
   }

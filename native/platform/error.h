@@ -16,9 +16,16 @@ class Error : public std::runtime_error {
   const char* code_;
 };
 
-// Checks what the TypeScript layer is meant to guarantee, so that a slip there cannot corrupt memory.
+// The caller's fault, of a kind that only native code can see. It reaches JavaScript as a RangeError.
+class Misuse : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// Checks what blockfm's own code is meant to guarantee, so that a slip there cannot corrupt memory.
+// Like every std::logic_error, a failure reaches JavaScript as ERR_INTERNAL.
 inline void require(bool condition, const char* expectation) {
-  if (!condition) throw std::invalid_argument(expectation);
+  if (!condition) throw std::logic_error(expectation);
 }
 
 }  // namespace blockfm

@@ -1,9 +1,10 @@
 #include "search/count.h"
 
 #include <algorithm>
-#include <stdexcept>
 #include <string>
 #include <vector>
+
+#include "platform/error.h"
 
 namespace blockfm {
 namespace {
@@ -58,7 +59,7 @@ class GroupCounter {
     for (uint32_t i = 0; i + 1 < patterns.offsets.size(); ++i) {
       const uint32_t end = patterns.offsets[i + 1];
       if (end < begin || end > patterns.bytes.size())
-        throw std::out_of_range("offsets must ascend and lie within the bytes");
+        throw Misuse("offsets must ascend and lie within the bytes");
       Search& search = searches_[i];
       search.range = begin < end ? index_.allRows() : Range{0, 0};
       search.next = patterns.bytes.data() + begin;

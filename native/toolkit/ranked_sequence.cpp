@@ -1,5 +1,6 @@
 #include "toolkit/ranked_sequence.h"
 
+#include "platform/error.h"
 #include "rank/plain_bits.h"
 #include "rank/rrr_bits.h"
 #include "rank/scalar_isa.h"
@@ -69,7 +70,7 @@ BuiltSequence makeWaveletTree(ByteView text, std::span<const uint8_t, kSymbols> 
   SymbolCounts counts{};
   for (size_t i = 0; i < text.size(); ++i) ++counts[symbols[i] = symbolOf(text[i])];
   const auto shape = TreeShape::of(counts, codeLengths);
-  if (!shape) throw std::invalid_argument("the text changed while its tree was built");
+  if (!shape) throw Misuse("the text changed while its tree was built");
   Control control;
   const EncodedBitVector encoded =
       encodeWaveletTree({symbols.data(), text.size()}, *shape, coding, {control, 0});

@@ -1,6 +1,7 @@
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { version } from '../../package.json';
-import { workspace } from '../support/cli';
+import { MAIN, workspace } from '../support/cli';
 
 function expectOneLine(result, status, message) {
   expect(result.stderr).toMatch(/^blockfm: [^\n]+\n$/);
@@ -17,6 +18,11 @@ test.each([
   ['build a -o x --encoding klingon', 2, 'klingon'],
   ['count x', 2, 'give a pattern'],
   ['count x a --patterns a', 2, 'not both'],
+  ['count x -V', 2, "unknown option '-V'; put -- before a pattern"],
+  ['count x --version', 2, "unknown option '--version'"],
+  ['search x ->next', 2, "unknown option '->next'; put -- before a pattern"],
+  ['info x -z', 2, "unknown option '-z'\n"],
+  ['count x --patterns -V', 1, 'no such file'],
   ['build missing -o x', 1, 'missing: no such file'],
   ['build a -o missing/x', 1, 'missing/x: no such file'],
   ['build a -o x --count-only --sample-rate 4', 2, 'cannot be used with'],
@@ -37,6 +43,20 @@ test.each([
 test('an addon that cannot load', () => {
   const result = workspace().onTerminal('info x', { BLOCKFM_KERNEL: 'abacus' });
   expectOneLine(result, 1, 'BLOCKFM_KERNEL is "abacus"');
+});
+
+test.each([
+  ['a check in the addon', 'extract(index, document, start + 100, bytes)', 'a bug in blockfm'],
+  ['a check in Node', 'bytes.readUInt8(100)', 'out of range'],
+])('a slip of ours that fails %s is no misuse', (_, slip, message) => {
+  const binding = JSON.stringify(join(MAIN, '../../addon/binding'));
+  const cli = workspace({
+    'slip.cjs': `const { native } = require(${binding});
+      const { extract } = native;
+      native.extract = (index, document, start, bytes) => ${slip};`,
+  });
+  cli.succeed('build - -o x.fmi', 'text');
+  expectOneLine(cli.onTerminal('extract x.fmi 0', { NODE_OPTIONS: '--require ./slip.cjs' }), 1, message);
 });
 
 test('input that would miss in silence gets a warning', () => {

@@ -41,3 +41,10 @@ test('cut off from its dependencies, as in a bundle, the error says to mark it e
     /Cause: Cannot find module[\s\S]*mark blockfm as external/,
   );
 });
+
+test('the command prints each piece of advice on a line of its own', () => {
+  const { root, message } = failToLoad([], ['dist', 'package.json', 'node_modules/commander']);
+  const command = [join(root, 'dist/cli/main.js'), 'info', 'x'];
+  const { status, stderr } = spawnSync(process.execPath, command, { encoding: 'utf8' });
+  expect({ status, stderr }).toEqual({ status: 1, stderr: `blockfm: ${message.replaceAll('\n', '\n  ')}\n` });
+});
