@@ -5,7 +5,7 @@ import { devDependencies } from '../../package.json';
 import { install, npm, ROOT, tarball } from './workbench';
 
 const SHIPPED = [
-  /^(package\.json|binding\.gyp|README\.md|LICENSE)$/,
+  /^(package\.json|binding\.gyp|scripts\/install\.js|README\.md|LICENSE)$/,
   /^dist\/.+\.(js|d\.ts)$/,
   /^dist\/server\/openapi\.json$/,
   /^dist\/page\/(index\.html|style\.css)$/,

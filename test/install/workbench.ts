@@ -20,7 +20,6 @@ const USER_ENVIRONMENT = {
     .split(delimiter)
     .filter((folder) => !folder.endsWith(join('node_modules', '.bin')))
     .join(delimiter),
-  JOBS: 'max',
 };
 
 /** Returns stdout, or throws with all the output. */
