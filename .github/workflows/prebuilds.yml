@@ -1,4 +1,4 @@
-# Builds the binary for each platform, runs the tests on that binary, and gathers all into one tarball.
+# Lints, builds the binary for each platform, runs the tests on it, and gathers all into one tarball.
 name: Prebuilds
 
 on:
@@ -12,6 +12,17 @@ permissions:
   contents: read
 
 jobs:
+  lint:
+    runs-on: ubuntu-24.04
+    # Debian 12, because other versions of clang-format and clang-tidy give other verdicts.
+    container: node:20-bookworm
+    steps:
+      - uses: actions/checkout@v4
+      - run: git config --global --add safe.directory "$PWD"
+      - run: apt-get update -qq && apt-get install -y -qq clang-format clang-tidy libdivsufsort-dev libsdsl-dev
+      - run: npm ci --ignore-scripts
+      - run: .ci/lint
+
   build:
     name: ${{ matrix.name }}
     runs-on: ${{ matrix.runner }}
@@ -49,7 +60,7 @@ jobs:
           if-no-files-found: error
 
   pack:
-    needs: build
+    needs: [lint, build]
     runs-on: ubuntu-24.04
     steps:
       - uses: actions/checkout@v4

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { describe, expect, test } from 'vitest';
 import { FmIndex } from '../../lib';
+import { isWindows } from '../support/platform';
 import { scratchFolder } from '../support/scratch';
 import { VARIANTS, wordyText } from '../support/texts';
 
@@ -105,7 +106,7 @@ test('an index survives save, open, preload, toBytes and fromBytes', async () =>
     FmIndex.fromBytes(bytes),
   ];
   bytes.fill(0);
-  await copies[0].save(path);
+  if (!isWindows) await copies[0].save(path);
   for (const copy of copies) {
     await copy.verify();
     expect([copy.count('fish'), copy.document(0).name, textsOf(copy)]).toEqual([

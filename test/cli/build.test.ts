@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { MAIN, words, workspace } from '../support/cli';
+import { onPosix } from '../support/platform';
 
 test('builds from files, folders and stdin, with the summary on stderr', () => {
   const cli = workspace({ 'a.txt': 'banana', 'more/b.jsonl.gz': gzipSync('{"text":"bandana","id":7}\n') });
@@ -42,7 +43,7 @@ test('an input is never replaced by its own index', () => {
   expect(readFileSync(join(cli.cwd, 'a'), 'utf8')).toBe('text');
 });
 
-test('700 files are read with 64 descriptors', () => {
+onPosix('700 files are read with 64 descriptors', () => {
   const cli = workspace(Object.fromEntries(Array.from({ length: 700 }, (_, i) => [`in/${i}`, `file ${i}`])));
   const command = [
     '-c',
@@ -79,7 +80,7 @@ test('append adds documents, and bad input changes nothing', () => {
   expect(cli.succeed('count x.fmi one x')).toBe('2\tone\n0\tx\n');
 });
 
-test.each([
+onPosix.each([
   ['build - -o x.fmi', 'SIGINT'],
   ['append x.fmi -', 'SIGTERM'],
 ])('%s stops on %s while its input is idle, and leaves the old index', async (command, signal) => {

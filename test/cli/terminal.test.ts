@@ -1,10 +1,11 @@
 import { expect, test } from 'vitest';
 import { progressLine } from '../../lib/cli/progress-bar';
 import { workspace } from '../support/cli';
+import { onPosix } from '../support/platform';
 
 const TEXT = '\x1b[2J\u009b\u202e match\x07\n';
 
-test('corpus text and names reach a terminal only as text', () => {
+onPosix('corpus text and names reach a terminal only as text', () => {
   const cli = workspace({ 'a\x1b': TEXT });
   cli.succeed('build a\x1b -o x.fmi');
   const escaped = '\\x1b[2J\\u009b\\u202e ';

@@ -5,6 +5,7 @@ import { afterEach, describe, expect, test, vi } from 'vitest';
 import { FmIndex } from '../../lib';
 import { MemoryBudget } from '../../lib/build/budget';
 import { expectSameAnswers } from '../support/agreement';
+import { onPosix } from '../support/platform';
 import { scratchFolder } from '../support/scratch';
 import { corpora, FIXED_VARIANTS, randomBytes, VARIANTS, wordyText } from '../support/texts';
 
@@ -102,7 +103,7 @@ describe.each(FIXED_VARIANTS)('%s', (variant) => {
     );
   });
 
-  test('appending to a count-only index of many documents, while it is being read', async () => {
+  onPosix('appending to a count-only index of many documents, while it is being read', async () => {
     const path = join(scratchFolder(), 'growing.fmi');
     const numbered = (from, to) =>
       Array.from({ length: to - from }, (_, i) => ({ text: `<${from + i}>`, metadata: from + i }));

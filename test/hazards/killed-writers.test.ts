@@ -12,9 +12,9 @@ const KILLS = 8;
 
 /** Each writes version after version of the index, and says so when one is done. Version n has n documents. */
 const WRITERS = {
-  build: 'await FmIndex.build(Array(version).fill(text), { path })',
+  build: '(await FmIndex.build(Array(version).fill(text), { path })).close()',
   save: 'await (await FmIndex.build(Array(version).fill(text))).save(path)',
-  append: 'await FmIndex.append(path, text)',
+  append: '(await FmIndex.append(path, text)).close()',
 };
 
 async function bytesOfVersion(version) {

@@ -51,7 +51,10 @@ test('worker.terminate during builds and appends leaves a whole index that can b
   const worker = program(
     `const text = fs.readFileSync(data.input);
     parentPort.postMessage('started');
-    for (;;) await Promise.all([FmIndex.append(data.path, text), FmIndex.build(text, { variant: 'affmi' })]);`,
+    for (;;) {
+      const appending = FmIndex.append(data.path, text).then((index) => index.close());
+      await Promise.all([appending, FmIndex.build(text, { variant: 'affmi' })]);
+    }`,
     { path, input: textFile() },
   );
   expect(await runChild(TERMINATOR, { data: { worker, rounds: 12, pace: 1.5 } })).toBe(2);

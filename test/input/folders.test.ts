@@ -5,6 +5,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { readDocuments } from '../../lib/input/read-documents';
 import { registerOutput, TEMPORARY_SUFFIX } from '../../lib/support/active-outputs';
 import { readAll } from '../support/input';
+import { onPosix } from '../support/platform';
 import { scratchFolder } from '../support/scratch';
 
 /** Each file holds its own relative path. */
@@ -48,7 +49,7 @@ test('links never loop, and no file is read twice', async () => {
   ]);
 });
 
-test('a pipe in a folder is passed over with a warning', async () => {
+onPosix('a pipe in a folder is passed over with a warning', async () => {
   const root = folderWith(['a']);
   execFileSync('mkfifo', [join(root, 'pipe')]);
   expect(await readAll(root)).toMatchObject({

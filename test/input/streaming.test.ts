@@ -6,6 +6,7 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { readDocuments } from '../../lib/input/read-documents';
 import { bytesOf, collect, readAll, scratchFile } from '../support/input';
+import { onPosix } from '../support/platform';
 import { scratchFolder } from '../support/scratch';
 
 const LARGE = Array.from({ length: 400_000 }, (_, i) => `${i}é`).join('');
@@ -42,7 +43,7 @@ test('a late read still gives its warning', async () => {
   expect(warnings).toEqual([expect.stringContaining('not valid UTF-8')]);
 });
 
-test('long FASTA records and pipes are right when read in turn', async () => {
+onPosix('long FASTA records and pipes are right when read in turn', async () => {
   const { texts, warnings } = await readAll([scratchFile('a.fa', FASTA), pipeOf(LARGE)]);
   expect(texts.map((text) => (text === LARGE ? 'large' : text))).toEqual([
     'AC',
@@ -54,7 +55,7 @@ test('long FASTA records and pipes are right when read in turn', async () => {
   expect(warnings).toEqual([]);
 });
 
-test('long FASTA records and pipes refuse a late read', async () => {
+onPosix('long FASTA records and pipes refuse a late read', async () => {
   const documents = await collect(readDocuments([scratchFile('a.fa', FASTA), pipeOf(LARGE)]));
   expect(documents[3].text.toString()).toBe('GT');
   for (const i of [1, 2, 4])
