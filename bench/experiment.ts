@@ -41,7 +41,7 @@ function printPoints(results: readonly Result[]): void {
   heading(
     'Time against space',
     `Count-only indexes, mapped, on one thread, with ${figure(PATTERNS)} new patterns of ${PATTERN_BYTES} bytes ` +
-      'in each round. A cell has bits for each byte / microseconds for each pattern with one `count` call ' +
+      'in each round. A cell has bits for each byte, with the prefix table / microseconds for each pattern with one `count` call ' +
       'each / the same with `countMany`.',
   );
   const name = ({ series, blockSize }: Point) =>

@@ -1,10 +1,14 @@
 import { parseArgs } from 'node:util';
 import { buildSuite } from './suites/build';
+import { cappedSuite, coldSuite } from './suites/cold';
 import { countSuite } from './suites/count';
+import { instructionsSuite } from './suites/instructions';
 import { linuxSuite } from './suites/linux';
 import { locateSuite } from './suites/locate';
+import { releaseCountSuite, releaseLocateSuite, releaseRrrSuite, releaseSuite } from './suites/release';
 import { rrrSuite } from './suites/rrr';
 import { shapesSuite } from './suites/shapes';
+import { threadsSuite } from './suites/threads';
 import { reportFailure, SESSION_HELP, SESSION_OPTIONS, Session } from './support/session';
 
 const SUITES = new Map([
@@ -14,12 +18,20 @@ const SUITES = new Map([
   ['rrr', rrrSuite],
   ['shapes', shapesSuite],
   ['linux', linuxSuite],
+  ['threads', threadsSuite],
+  ['release', releaseSuite],
+  ['release-count', releaseCountSuite],
+  ['release-locate', releaseLocateSuite],
+  ['release-rrr', releaseRrrSuite],
+  ['instructions', instructionsSuite],
+  ['cold', coldSuite],
+  ['capped', cappedSuite],
 ]);
 const DEFAULT_SUITES = ['count', 'build', 'locate'];
 
 const HELP = `Usage: npm run bench -- [SUITE...] [OPTIONS]
 
-Times the built package beside sdsl-lite and libdivsufsort, and prints Markdown. Needs Linux.
+Times the built package beside sdsl-lite, libdivsufsort and the release, and prints Markdown. Needs Linux.
 
 Suites (default: ${DEFAULT_SUITES.join(' ')}), and the corpora that they take unless told:
   count   size and counting speed                                     english, dna, xml, sources
@@ -28,6 +40,13 @@ Suites (default: ${DEFAULT_SUITES.join(' ')}), and the corpora that they take un
   rrr     the smallest variant                                        english, dna, xml, sources
   shapes  other patterns, kernels, sizes and texts; memory speed      sources
   linux   a large build, direct and within 2 GiB                      linux
+  threads locateAsync and searchAsync on two threads                  english, dna, xml, sources
+
+Against the release, which is built from git history when first needed:
+  release       release-count, release-locate and release-rrr         english, dna, xml, sources
+  instructions  for each pattern byte, by valgrind                    english, dna, xml, sources
+  cold          bytes read and time with nothing cached               linux
+  capped        the same with a quarter of the index's size in memory linux
 
 Options:
 ${SESSION_HELP}`;

@@ -7,8 +7,8 @@ import { BATCH_PATTERNS, type Batch, drawBatches } from './server/batches';
 import { concurrently, ServerProcess } from './server/client';
 import { SOAK_CONNECTIONS, soak } from './server/soak';
 import { library } from './support/library';
-import { type Answer, race, secondsSince, timed } from './support/measure';
-import { PATTERN_BYTES, type PatternSet, PatternSource } from './support/patterns';
+import { type Answer, race, secondsSince, timed, timedAsync } from './support/measure';
+import { PATTERN_BYTES, PatternSource } from './support/patterns';
 import { note } from './support/processes';
 import { figure, heading, megabytes, paragraph, printMachine, printTable, times } from './support/report';
 import { Workspace } from './support/workspace';
@@ -28,16 +28,13 @@ function latencyReport(latencies: readonly number[]): string {
   return `median ${at(0.5)}, 99th percentile **${at(0.99)}**, slowest ${at(1)} (${sorted.length} probes)`;
 }
 
-async function compareThreads(index: FmIndex, source: PatternSource, rounds: number): Promise<void> {
+async function compareThreads(path: string, source: PatternSource, rounds: number): Promise<void> {
   const size = BATCHES_PER_ROUND * BATCH_PATTERNS;
-  const onThreads = (threads: number) => async (patterns: PatternSet) => {
-    const start = performance.now();
-    const values = await index.countManyAsync(patterns.packed, { threads });
-    return { seconds: secondsSince(start), values };
-  };
+  using forOne = await library().FmIndex.open(path);
+  using forTwo = await library().FmIndex.open(path);
   const { one, two } = await race(rounds, () => source.patterns({ size }), {
-    one: onThreads(1),
-    two: onThreads(2),
+    one: ({ packed }) => timedAsync(() => forOne.countManyAsync(packed, { threads: 1 })),
+    two: ({ packed }) => timedAsync(() => forTwo.countManyAsync(packed, { threads: 2 })),
   });
   heading('Threads', `\`countManyAsync\` on ${figure(size)} packed patterns of ${PATTERN_BYTES} bytes.`);
   printTable(
@@ -69,7 +66,13 @@ async function overHttp(
   return { seconds, values: answers.flatMap((answer) => JSON.parse(answer.toString()).counts) };
 }
 
-async function compareHttp(server: ServerProcess, index: FmIndex, source: PatternSource, rounds: number) {
+/** Each contender has a server of its own, and so its own prefix table. */
+async function compareHttp(
+  [forOne, forSeveral]: ServerProcess[],
+  index: FmIndex,
+  source: PatternSource,
+  rounds: number,
+) {
   const health: number[] = [];
   const draw = (): Round => ({
     size: BATCHES_PER_ROUND * BATCH_PATTERNS,
@@ -80,8 +83,8 @@ async function compareHttp(server: ServerProcess, index: FmIndex, source: Patter
       const { seconds, values } = timed(() => batches.map(({ strings }) => index.countMany(strings)));
       return { seconds, values: values.flatMap((counts) => [...counts]) };
     },
-    single: (round: Round) => overHttp(server, 1, round),
-    several: (round: Round) => overHttp(server, CONNECTIONS, round, health),
+    single: (round: Round) => overHttp(forOne, 1, round),
+    several: (round: Round) => overHttp(forSeveral, CONNECTIONS, round, health),
   });
   heading(
     'HTTP',
@@ -126,9 +129,9 @@ async function main(): Promise<void> {
     const index = await library().FmIndex.build(source.text, { path });
     try {
       printMachine(index.stats.kernel, rounds);
-      await compareThreads(index, source, rounds);
+      await compareThreads(path, source, rounds);
       await ServerProcess.with([path], async (server) => {
-        await compareHttp(server, index, source, rounds);
+        await ServerProcess.with([path], (other) => compareHttp([other, server], index, source, rounds));
         if (soakSeconds > 0) await reportSoak(server, index, source, soakSeconds);
       });
     } finally {

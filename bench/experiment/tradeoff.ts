@@ -1,13 +1,15 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import type { BuildOptions, FmIndex, Variant } from '../../lib/index';
+import type { BuildOptions, Variant } from '../../lib/index';
 import type { Corpus } from '../support/corpora';
 import { library } from '../support/library';
 import { type Contender, countEach, countMany, race, secondsSince } from '../support/measure';
+import { OpenIndexes } from '../support/open-indexes';
 import type { PatternSet } from '../support/patterns';
 import { note } from '../support/processes';
 import { bitsPerByte } from '../support/report';
 import { patternsFor, type Session } from '../support/session';
+import { bitsWithTable } from '../support/sizes';
 
 export const BLOCK_SIZES = [512, 4096, 32768];
 /** Few, but two dozen contenders take turns, so none finds its index in the cache. */
@@ -19,6 +21,7 @@ export interface Point {
   series: Series;
   /** Undefined where the index chooses, or has no blocks. */
   blockSize?: number;
+  /** For each byte of text, with the prefix table where there is one. */
   bits: number;
   /** Microseconds for each pattern, with one call for each. */
   single: number;
@@ -75,19 +78,23 @@ export async function measureTradeoff(session: Session, corpus: Corpus): Promise
   ] as const;
   const contenders: Record<string, Contender<PatternSet>> = {};
   const secondsFromBwt: Record<string, number> = {};
-  const opened: { index: FmIndex; path: string }[] = [];
+  const paths: string[] = [];
+  const bits: number[] = [];
   try {
+    using indexes = new OpenIndexes();
     for (const configuration of CONFIGURATIONS) {
       const name = nameOf(configuration);
       note(`Indexing ${corpus.name} as ${name}`);
       const path = join(session.scratch, `${name}.fmi`);
       const threads = name === 'fixed-block' || name === 'affmi' ? { threads: 1 } : {};
       secondsFromBwt[name] = await buildAndSave(source.text, { ...configuration, ...threads }, path);
-      opened.push({ index: await library().FmIndex.open(path), path });
+      paths.push(path);
     }
-    // Two turns on the same index are kept apart, or the first would warm the cache for the second.
+    // Two turns on the same file are kept apart, or the first would warm the cache for the second.
     for (const [mode, contender] of Object.entries({ single: countEach, batched: countMany })) {
-      for (const [i, { index }] of opened.entries()) {
+      for (const [i, path] of paths.entries()) {
+        const index = await indexes.add(library().FmIndex.open(path));
+        bits[i] = bitsWithTable(index);
         contenders[`${nameOf(CONFIGURATIONS[i])} ${mode}`] = contender(index);
       }
     }
@@ -97,7 +104,7 @@ export async function measureTradeoff(session: Session, corpus: Corpus): Promise
     const ourPoints = CONFIGURATIONS.map((configuration, i) => ({
       series: configuration.variant,
       blockSize: configuration.blockSize,
-      bits: opened[i].index.stats.bitsPerByte,
+      bits: bits[i],
       single: time[`${nameOf(configuration)} single`],
       batched: time[`${nameOf(configuration)} batched`],
     }));
@@ -111,9 +118,6 @@ export async function measureTradeoff(session: Session, corpus: Corpus): Promise
       fromBwt: { fixedBlock: secondsFromBwt['fixed-block'], affmi: secondsFromBwt.affmi },
     };
   } finally {
-    for (const { index, path } of opened) {
-      index.close();
-      rmSync(path);
-    }
+    for (const path of paths) rmSync(path);
   }
 }

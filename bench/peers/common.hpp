@@ -1,4 +1,4 @@
-// What the benchmark's C++ programs share: a clock, peak memory, and a main() that reports errors.
+// What the benchmark's C++ programs share: a clock, memory figures, and a main() that reports errors.
 #pragma once
 
 #include <chrono>
@@ -28,6 +28,14 @@ inline uint64_t peakBytes() {
     if (line.starts_with("VmHWM:")) return std::stoull(line.substr(6)) * 1024;
   }
   throw std::runtime_error("peak memory is read from /proc/self/status, which this system lacks");
+}
+
+inline uint64_t hugePageBytes() {
+  std::ifstream totals("/proc/self/smaps_rollup");
+  for (std::string line; std::getline(totals, line);) {
+    if (line.starts_with("AnonHugePages:")) return std::stoull(line.substr(14)) * 1024;
+  }
+  return 0;
 }
 
 inline std::vector<uint8_t> readFile(const std::string& path) {

@@ -27,6 +27,7 @@ void report(const std::vector<uint8_t>& text, saint_t (*sort)(const sauchar_t*, 
     }
   });
   std::cout << "{\"seconds\":" << seconds << ",\"peakBytes\":" << bench::peakBytes()
+            << ",\"hugeBytes\":" << bench::hugePageBytes()
             << ",\"digest\":" << digest(suffixes.get(), text.size()) << "}\n";
 }
 

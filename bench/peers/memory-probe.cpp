@@ -45,14 +45,6 @@ class WorkingSet {
   std::span<Line> lines_;
 };
 
-uint64_t hugePageBytes() {
-  std::ifstream totals("/proc/self/smaps_rollup");
-  for (std::string line; std::getline(totals, line);) {
-    if (line.starts_with("AnonHugePages:")) return std::stoull(line.substr(14)) * 1024;
-  }
-  return 0;
-}
-
 // Sattolo's shuffle leaves a single cycle, so a walk cannot settle in a small part of the set.
 void linkInRandomCycle(std::span<Line> lines) {
   std::mt19937_64 random(1);
@@ -94,7 +86,7 @@ void run(const bench::Arguments& arguments) {
   linkInRandomCycle(set.lines());
   std::cout << "{\"prefetched\":" << prefetchedNanoseconds(set.lines())
             << ",\"dependent\":" << dependentNanoseconds(set.lines())
-            << ",\"hugeShare\":" << static_cast<double>(hugePageBytes()) / bytes << "}\n";
+            << ",\"hugeShare\":" << static_cast<double>(bench::hugePageBytes()) / bytes << "}\n";
 }
 
 }  // namespace

@@ -1,7 +1,8 @@
 // sdsl-lite's FM-indexes, as peers.
 //
 //   sdsl KIND build TEXT INDEX SCRATCH_FOLDER    prints the cost and the size as JSON
-//   sdsl KIND serve INDEX                        answers requests on stdin until it ends
+//   sdsl KIND serve INDEX                        prints what it holds in huge pages, then answers
+//                                                requests on stdin until it ends
 //
 // A request is a line "VERB ITEMS LENGTH" and then its items: patterns of LENGTH bytes for count and
 // locate, 64-bit offsets of ranges of LENGTH bytes for extract. The reply is a line of JSON with the
@@ -23,7 +24,11 @@ using RrrTree = sdsl::wt_huff<sdsl::rrr_vector<63>>;
 constexpr uint32_t kNegligibleSamples = 1 << 20;
 using Ssa = sdsl::csa_wt<PlainTree, kNegligibleSamples, kNegligibleSamples>;
 using SsaRrr = sdsl::csa_wt<RrrTree, kNegligibleSamples, kNegligibleSamples>;
-using SampledSsa = sdsl::csa_wt<PlainTree, 32, 64>;
+
+// Sampled by text position, as blockfm is: sdsl's default, by row, walks twice as far at the same rate.
+// `Marks` tells which rows are sampled. Sparse marks are sdsl's default and smaller; plain ones are faster.
+template <class Marks>
+using SampledSsa = sdsl::csa_wt<PlainTree, 32, 64, sdsl::text_order_sa_sampling<Marks>>;
 
 // sdsl keeps NUL for its terminator, so the rarest other byte stands in for it. That changes no count
 // of a pattern that has neither byte. Returns the stand-in, or 0 if the text needs none.
@@ -122,6 +127,7 @@ template <class Index>
 void serve(const std::string& indexPath) {
   Index index;
   if (!sdsl::load_from_file(index, indexPath)) throw std::runtime_error("cannot read " + indexPath);
+  std::cout << "{\"hugeBytes\":" << bench::hugePageBytes() << "}" << std::endl;
   std::string verb;
   for (size_t items = 0, length = 0; std::cin >> verb >> items >> length && std::cin.ignore();) {
     const Reply reply = answer(index, verb, items, length);
@@ -144,8 +150,9 @@ void run(const bench::Arguments& arguments) {
   const std::string kind = arguments.empty() ? "" : arguments[0];
   if (kind == "ssa") return runWith<Ssa>(arguments);
   if (kind == "ssa-rrr") return runWith<SsaRrr>(arguments);
-  if (kind == "ssa-sampled") return runWith<SampledSsa>(arguments);
-  throw std::runtime_error("KIND must be ssa, ssa-rrr or ssa-sampled");
+  if (kind == "ssa-sparse-marks") return runWith<SampledSsa<sdsl::sd_vector<>>>(arguments);
+  if (kind == "ssa-plain-marks") return runWith<SampledSsa<sdsl::bit_vector>>(arguments);
+  throw std::runtime_error("KIND must be ssa, ssa-rrr, ssa-sparse-marks or ssa-plain-marks");
 }
 
 }  // namespace

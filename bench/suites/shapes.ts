@@ -1,27 +1,27 @@
 // Looks for cliffs: inputs on which the speed falls far below the headline.
 import { readFileSync } from 'node:fs';
 import { type Corpus, firstTenth } from '../support/corpora';
-import { library } from '../support/library';
+import { kernels, library } from '../support/library';
 import { checkAgreement, countEach, countMany, median, race, secondsSince, timed } from '../support/measure';
 import { PATTERN_BYTES, PATTERNS_PER_ROUND, PatternSource } from '../support/patterns';
 import { figure, heading, megabytes, printTable, times } from '../support/report';
 import { patternsFor, type Session } from '../support/session';
+import { bytesWithTable } from '../support/sizes';
 import { inFreshProcess } from '../support/tasks';
 import { reportMemorySpeed } from './memory';
 
 const COUNT_ONLY = { countOnly: true };
 const PATTERN_LENGTHS = [4, PATTERN_BYTES, 100, 1000];
-const KERNELS = ['avx512', 'avx2', 'neon', 'portable'];
 const SPAN_BYTES = [100_000, 1_000_000];
 const BUILD_THREADS = 2;
 
 async function reportPatternShapes(session: Session, corpus: Corpus): Promise<void> {
-  using index = await session.open(corpus, COUNT_ONLY);
+  using chooser = await session.open(corpus, COUNT_ONLY);
   using ssa = await session.sdsl('ssa', corpus);
   const source = patternsFor(corpus, ssa);
   const makeAbsent = (pattern: Buffer) => {
     pattern[source.random(pattern.length)] = source.text[source.random(source.text.length)];
-    return index.count(pattern) === 0;
+    return chooser.count(pattern) === 0;
   };
   const shapes = [
     ...PATTERN_LENGTHS.map((length) => ({
@@ -32,9 +32,11 @@ async function reportPatternShapes(session: Session, corpus: Corpus): Promise<vo
   ];
   const rows = [];
   for (const { label, draw } of shapes) {
+    using forBatches = await session.open(corpus, COUNT_ONLY);
+    using forSingles = await session.open(corpus, COUNT_ONLY);
     const { batched, single, peer } = await race(session.rounds, () => source.patterns(draw), {
-      batched: countMany(index),
-      single: countEach(index),
+      batched: countMany(forBatches),
+      single: countEach(forSingles),
       peer: (patterns) => ssa.count(patterns),
     });
     rows.push([label, batched, single, peer, times(peer / batched), times(peer / single)]);
@@ -57,9 +59,8 @@ async function reportKernels(session: Session, corpus: Corpus): Promise<void> {
   };
   const counts: Record<string, number[]> = {};
   const rows = [];
-  for (const kernel of KERNELS) {
-    const { speed } = await inFreshProcess('kernelSpeed', input, { BLOCKFM_KERNEL: kernel });
-    if (!speed) continue;
+  for (const kernel of kernels()) {
+    const speed = await inFreshProcess('kernelSpeed', input, { BLOCKFM_KERNEL: kernel });
     if (speed.kernel !== kernel) throw new Error(`Asked for the kernel ${kernel}, but ${speed.kernel} ran`);
     counts[kernel] = speed.counts;
     rows.push([`\`${kernel}\``, speed.batched, speed.single]);
@@ -129,11 +130,11 @@ async function reportSizes(session: Session, corpora: readonly Corpus[]): Promis
       preloaded: countMany(preloaded),
       ssa: (patterns) => ssa.count(patterns),
     });
-    const sizes = [corpus.bytes, mapped.stats.indexBytes].map(megabytes);
+    const sizes = [corpus.bytes, bytesWithTable(mapped)].map(megabytes);
     rows.push([corpus.name, ...sizes, time.mapped, time.preloaded, time.ssa, times(time.ssa / time.mapped)]);
   }
   heading('Corpus size', `\`countMany\`, in microseconds for each pattern of ${PATTERN_BYTES} bytes.`);
-  printTable(['Corpus', 'Text', 'Index', 'Mapped', 'Preloaded', 'SSA', 'Mapped against SSA'], rows);
+  printTable(['Corpus', 'Text', 'Index and table', 'Mapped', 'Preloaded', 'SSA', 'Mapped against SSA'], rows);
 }
 
 export async function shapesSuite(session: Session): Promise<void> {

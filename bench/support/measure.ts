@@ -33,11 +33,27 @@ export function timed<T>(work: () => T): { seconds: number; values: T } {
   return { seconds: secondsSince(start), values };
 }
 
+export async function timedAsync<T>(work: () => Promise<T>): Promise<{ seconds: number; values: T }> {
+  const start = performance.now();
+  const values = await work();
+  return { seconds: secondsSince(start), values };
+}
+
+const claimed = new WeakSet<FmIndex>();
+
+/** Each contender needs an index object of its own, or one would fill the prefix table for the other. */
+export function claim(index: FmIndex): void {
+  if (claimed.has(index)) throw new Error('This index object already serves a contender; open another');
+  claimed.add(index);
+}
+
 export function countMany(index: FmIndex): (patterns: PatternSet) => Answer {
+  claim(index);
   return (patterns) => timed(() => index.countMany(patterns.packed));
 }
 
 export function countEach(index: FmIndex): (patterns: PatternSet) => Answer {
+  claim(index);
   return (patterns) => {
     const list = patterns.list();
     const counts = new Float64Array(list.length);

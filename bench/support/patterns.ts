@@ -4,6 +4,8 @@ import type { PackedPatterns } from '../../lib/types';
 export const PATTERN_BYTES = 20;
 /** Enough that a round reads far more cache lines than any cache holds. */
 export const PATTERNS_PER_ROUND = 200_000;
+/** Fewer for RRR, since each takes several times as long. */
+export const RRR_PATTERNS_PER_ROUND = 100_000;
 
 /** A whole number from 0 up to, but not including, `bound`. */
 export type Random = (bound: number) => number;

@@ -8,9 +8,27 @@ import { type Corpus, cacheName } from './corpora';
 import type { Answer, Cost } from './measure';
 import type { PatternSet } from './patterns';
 import { note, run } from './processes';
+import { megabytes, paragraph } from './report';
 import type { Workspace } from './workspace';
 
-export type SdslKind = 'ssa' | 'ssa-rrr' | 'ssa-sampled';
+export type SdslKind = 'ssa' | 'ssa-rrr' | 'ssa-sparse-marks' | 'ssa-plain-marks';
+
+/** A peer gets what its rival has: a mapped index is in small pages, a preloaded one and a sort in huge ones. */
+export type PageSize = 'small' | 'huge';
+
+/** Below this, too little of an allocation is aligned to huge pages to tell whether it got them. */
+const FEWEST_BYTES_TO_JUDGE = 2 ** 24;
+
+/** From glibc 2.35 this makes malloc ask for transparent huge pages, as the addon does. */
+function environmentFor(pages: PageSize): NodeJS.ProcessEnv {
+  return { ...process.env, GLIBC_TUNABLES: `glibc.malloc.hugetlb=${pages === 'huge' ? 1 : 0}` };
+}
+
+/** In the report itself, since the ratios beside it may then flatter us. */
+function warnOfSmallPages(peer: string, wantedBytes: number, hugeBytes: number): void {
+  if (wantedBytes < FEWEST_BYTES_TO_JUDGE || hugeBytes >= wantedBytes / 2) return;
+  paragraph(`**${peer} got only ${megabytes(hugeBytes)} of ${megabytes(wantedBytes)} in huge pages.**`);
+}
 
 /** The cost is that of the run that filled the cache, so it is no basis for a ratio. */
 interface SdslBuild extends Cost {
@@ -19,9 +37,12 @@ interface SdslBuild extends Cost {
   nulStandIn: number;
 }
 
-/** Sorts a corpus with libdivsufsort in a process of its own. */
+/** Sorts a corpus with libdivsufsort in a process of its own, in huge pages. */
 export async function divsufsort(workspace: Workspace, corpus: Corpus): Promise<Cost & { digest: number }> {
-  return JSON.parse(await run(await compiled(workspace, 'divsufsort'), [corpus.path]));
+  const program = await compiled(workspace, 'divsufsort');
+  const result = JSON.parse(await run(program, [corpus.path], { env: environmentFor('huge') }));
+  warnOfSmallPages('libdivsufsort', result.peakBytes, result.hugeBytes);
+  return result;
 }
 
 /** sdsl's index of a corpus: built once, and again if the corpus changes. */
@@ -53,14 +74,24 @@ export class SdslPeer implements Disposable {
     readonly build: SdslBuild,
   ) {
     this.replies = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
-    // If the peer dies, `request` reports the missing reply.
+    // If the peer dies, `reply` reports the missing reply.
     child.stdin.on('error', () => {});
   }
 
-  static async start(workspace: Workspace, kind: SdslKind, corpus: Corpus): Promise<SdslPeer> {
+  static async start(
+    workspace: Workspace,
+    kind: SdslKind,
+    corpus: Corpus,
+    pages: PageSize,
+  ): Promise<SdslPeer> {
     const { path, build } = await cachedSdslIndex(workspace, kind, corpus);
     const program = await compiled(workspace, 'sdsl');
-    return new SdslPeer(spawn(program, [kind, 'serve', path], { stdio: ['pipe', 'pipe', 'inherit'] }), build);
+    const env = environmentFor(pages);
+    const child = spawn(program, [kind, 'serve', path], { env, stdio: ['pipe', 'pipe', 'inherit'] });
+    const peer = new SdslPeer(child, build);
+    const { hugeBytes } = await peer.reply<{ hugeBytes: number }>('loading its index');
+    if (pages === 'huge') warnOfSmallPages('sdsl', build.indexBytes, hugeBytes);
+    return peer;
   }
 
   /** Patterns without these bytes have the same answers in sdsl's text as in the corpus. */
@@ -87,11 +118,15 @@ export class SdslPeer implements Disposable {
     this.child.stdin.end();
   }
 
-  private async request(verb: string, count: number, length: number, items: Uint8Array): Promise<Answer> {
+  private request(verb: string, count: number, length: number, items: Uint8Array): Promise<Answer> {
     this.child.stdin.write(`${verb} ${count} ${length}\n`);
     this.child.stdin.write(items);
+    return this.reply(`answering a ${verb} request`);
+  }
+
+  private async reply<Reply>(task: string): Promise<Reply> {
     const reply = await this.replies.next();
-    if (reply.done) throw new Error(`The sdsl process ended without answering a ${verb} request`);
+    if (reply.done) throw new Error(`The sdsl process ended without ${task}`);
     return JSON.parse(reply.value);
   }
 }

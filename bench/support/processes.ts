@@ -7,7 +7,7 @@ export function note(message: string): void {
   process.stderr.write(`${message}\n`);
 }
 
-/** Runs a program to its end and gives its stdout. A failure carries its stderr. */
+/** Runs a program to its end and gives its stdout. A failure carries its stderr and its `status`. */
 export async function run(
   program: string,
   args: readonly string[],
@@ -20,7 +20,8 @@ export async function run(
     once(child, 'close'),
   ]);
   if (status !== 0) {
-    throw new Error(`${[program, ...args].join(' ')} ended with ${signal ?? `status ${status}`}\n${stderr}`);
+    const message = `${[program, ...args].join(' ')} ended with ${signal ?? `status ${status}`}\n${stderr}`;
+    throw Object.assign(new Error(message), { status });
   }
   return stdout;
 }

@@ -4,10 +4,11 @@ import type { BuildOptions, FmIndex, OpenOptions } from '../../lib/index';
 import { type Corpus, findCorpus } from './corpora';
 import { CURRENT, library, type Package } from './library';
 import { PatternSource } from './patterns';
-import { type SdslKind, SdslPeer } from './peers';
+import { type PageSize, type SdslKind, SdslPeer } from './peers';
 import { note } from './processes';
 import { releasePackage } from './release';
 import { printMachine } from './report';
+import type { Sides } from './sides';
 import { Workspace } from './workspace';
 
 /** For `parseArgs`. */
@@ -76,8 +77,18 @@ export class Session {
     return library(from).FmIndex.open(await this.indexFile(corpus, build, from), options);
   }
 
-  sdsl(kind: SdslKind, corpus: Corpus): Promise<SdslPeer> {
-    return SdslPeer.start(this.workspace, kind, corpus);
+  async sides(corpus: Corpus, build: BuildOptions): Promise<Sides> {
+    const release = await this.release();
+    const path = await this.indexFile(corpus, build, release);
+    return {
+      release: { reader: release, path },
+      current: { reader: CURRENT, path: await this.indexFile(corpus, build) },
+      oldFile: { reader: CURRENT, path },
+    };
+  }
+
+  sdsl(kind: SdslKind, corpus: Corpus, pages: PageSize = 'small'): Promise<SdslPeer> {
+    return SdslPeer.start(this.workspace, kind, corpus, pages);
   }
 }
 

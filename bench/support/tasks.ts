@@ -4,6 +4,7 @@ import { library } from './library';
 import { countEach, countMany, race, secondsSince, timed } from './measure';
 import { runNode, TYPESCRIPT } from './node-process';
 import { PatternSource } from './patterns';
+import { raceSides, type Sides } from './sides';
 
 /** The same digest as in peers/divsufsort.cpp. */
 function suffixArrayDigest(suffixes: Int32Array): number {
@@ -38,19 +39,19 @@ const TASKS = {
     return { seconds: secondsSince(start), count };
   },
 
-  /** Gives no speed if this machine cannot run the kernel that BLOCKFM_KERNEL names. */
   async kernelSpeed({ corpus, path, rounds }: { corpus: string; path: string; rounds: number }) {
-    try {
-      using index = await library().FmIndex.open(path);
-      const source = new PatternSource(readFileSync(corpus));
-      const counts = [...index.countMany(source.patterns({ size: 20_000 }).packed)];
-      const contenders = { batched: countMany(index), single: countEach(index) };
-      const microseconds = await race(rounds, () => source.patterns(), contenders);
-      return { speed: { kernel: index.stats.kernel, counts, ...microseconds } };
-    } catch (error) {
-      if ((error as { code?: string }).code !== 'ERR_ADDON') throw error;
-      return { speed: undefined };
-    }
+    using forBatches = await library().FmIndex.open(path);
+    using forSingles = await library().FmIndex.open(path);
+    const source = new PatternSource(readFileSync(corpus));
+    const contenders = { batched: countMany(forBatches), single: countEach(forSingles) };
+    const microseconds = await race(rounds, () => source.patterns(), contenders);
+    const counts = [...forBatches.countMany(source.patterns({ size: 20_000 }).packed)];
+    return { kernel: forBatches.stats.kernel, counts, ...microseconds };
+  },
+
+  async batchesOfSides({ corpus, sides, rounds }: { corpus: string; sides: Sides; rounds: number }) {
+    const source = new PatternSource(readFileSync(corpus));
+    return raceSides(rounds, sides, () => source.patterns(), countMany);
   },
 };
 
