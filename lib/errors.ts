@@ -1,4 +1,18 @@
-/** Stable reasons for failure. Later releases may add codes, and never change one. */
+/**
+ * Stable reasons for failure. Later releases may add codes, and never change one.
+ *
+ * - `ERR_NOT_AN_INDEX`: the file is something else.
+ * - `ERR_CORRUPT`: the file is cut or damaged.
+ * - `ERR_VERSION`: the file is from a newer release.
+ * - `ERR_CLOSED`: the index was closed.
+ * - `ERR_INPUT`: an input cannot be read as its format, or the output is no regular file.
+ * - `ERR_MEMORY`: the budget is too small, or the system refused memory.
+ * - `ERR_COUNT_ONLY`: the query needs samples.
+ * - `ERR_TOO_LARGE`: the answer or the corpus is past a limit.
+ * - `ERR_UNSUPPORTED`: this variant, file system or set of files cannot do that.
+ * - `ERR_ADDON`: the native addon or the forced kernel cannot load.
+ * - `ERR_INTERNAL`: a bug in blockfm.
+ */
 export type FmIndexErrorCode =
   | 'ERR_NOT_AN_INDEX'
   | 'ERR_CORRUPT'
@@ -15,6 +29,7 @@ export type FmIndexErrorCode =
 /** Every failure other than misuse (`TypeError`, `RangeError`), a file system error or an abort. */
 export class FmIndexError extends Error {
   override readonly name = 'FmIndexError';
+  /** Test this, and not the message, which may change. */
   readonly code: FmIndexErrorCode;
 
   constructor(code: FmIndexErrorCode, message: string, options?: { cause?: unknown }) {

@@ -31,6 +31,7 @@ import type {
   DocumentInfo,
   Hit,
   IndexStats,
+  JsonValue,
   LocateOptions,
   NextByte,
   OpenOptions,
@@ -47,9 +48,22 @@ const SEARCH_OPTIONS = [...LOCATE_OPTIONS, 'context'] as const;
 
 /**
  * A compressed full-text index. Matching is exact and by byte, overlaps count, no match crosses from one
- * document into the next, and the empty pattern matches nothing.
+ * document into the next, and the empty pattern matches nothing. Offsets and lengths are in bytes, and a
+ * string stands for its UTF-8.
+ *
+ * Any method throws a `TypeError` or `RangeError` for a wrong argument or an unknown option. It throws an
+ * `FmIndexError` with `ERR_CLOSED` after `close`, `ERR_CORRUPT` if it reads a damaged part of the file, and
+ * `ERR_MEMORY` if the system refuses memory. An async method rejects instead, and with the signal's reason
+ * when it is aborted.
+ * @example
+ * ```js
+ * const index = await FmIndex.build(['to be or not to be', 'that is the question']);
+ * console.log(index.count('to be')); // 2
+ * index.close();
+ * ```
  */
 export class FmIndex {
+  /** What the index holds, and its size. Still readable after `close`. */
   readonly stats: IndexStats;
   #open: OpenFiles | undefined;
 
@@ -60,19 +74,61 @@ export class FmIndex {
     this.stats = files.stats;
   }
 
-  /** Indexes a corpus, off the event loop. The result is the same for any `threads` and `memory`. */
-  static async build(corpus: Corpus, options?: BuildOptions): Promise<FmIndex> {
-    return new FmIndex(new OpenFiles([await owningStreams(corpus, () => buildIndex(corpus, options))]));
-  }
-
-  /** Adds documents to an index file without sorting its text again, and replaces it atomically. */
-  static async append(path: string, corpus: Corpus, options?: AppendOptions): Promise<FmIndex> {
+  /**
+   * Indexes a corpus, off the event loop. The result is the same for any `threads` and `memory`.
+   * @throws `ERR_MEMORY` if the budget is too small, `ERR_UNSUPPORTED` for more text than a baseline variant
+   * holds, `ERR_TOO_LARGE` past 1 TiB, and whatever the corpus or the file system throws. A file at `path` is
+   * then as it was.
+   * @example
+   * ```js
+   * const documents = [{ text: 'the cat sat', name: 'cat.txt', metadata: { year: 1957 } }];
+   * const index = await FmIndex.build(documents, { path: 'pets.fmi' });
+   * console.log(index.stats.textBytes); // 11
+   * index.close();
+   * ```
+   */
+  static async build(corpus: Corpus<JsonValue | object>, options?: BuildOptions): Promise<FmIndex> {
+    // No type says "JSON data" of an interface, so metadata is checked as it is read.
+    const checkedLater = corpus as Corpus;
     return new FmIndex(
-      new OpenFiles([await owningStreams(corpus, () => appendToIndex(path, corpus, options))]),
+      new OpenFiles([await owningStreams(checkedLater, () => buildIndex(checkedLater, options))]),
     );
   }
 
-  /** Opens one index file, or several as one with document ids running on. Each part is checked when first used. */
+  /**
+   * Adds documents to an index file without sorting its text again, and replaces it atomically. The whole
+   * file is rewritten, so add many at a time. Gives the new index; one that is already open does not change.
+   * @throws `ERR_UNSUPPORTED` for a baseline variant, and as `open` and `build` do.
+   * @example
+   * ```js
+   * const index = await FmIndex.append('pets.fmi', 'the dog sat');
+   * console.log(index.count('sat')); // 2
+   * index.close();
+   * ```
+   */
+  static async append(
+    path: string,
+    corpus: Corpus<JsonValue | object>,
+    options?: AppendOptions,
+  ): Promise<FmIndex> {
+    const checkedLater = corpus as Corpus;
+    return new FmIndex(
+      new OpenFiles([await owningStreams(checkedLater, () => appendToIndex(path, checkedLater, options))]),
+    );
+  }
+
+  /**
+   * Opens one index file, or several as one with document ids running on. Each part is checked when first
+   * used.
+   * @throws `ERR_NOT_AN_INDEX`, `ERR_VERSION` for a file of a newer release, `ERR_CORRUPT`, or the file
+   * system's error.
+   * @example
+   * ```js
+   * const index = await FmIndex.open('pets.fmi');
+   * console.log(index.document(0).name); // cat.txt
+   * index.close();
+   * ```
+   */
   static async open(pathOrPaths: string | readonly string[], options?: OpenOptions): Promise<FmIndex> {
     const { preload = false } = checkOptions(options, ['preload']);
     checkBoolean('preload', preload);
@@ -91,19 +147,37 @@ export class FmIndex {
     return new FmIndex(new OpenFiles(files));
   }
 
-  /** Opens a copy of the bytes of an index file. */
+  /**
+   * Opens a copy of the bytes of an index file, such as `toBytes` gives.
+   * @throws `ERR_NOT_AN_INDEX`, `ERR_VERSION` or `ERR_CORRUPT`.
+   */
   static fromBytes(bytes: Uint8Array): FmIndex {
     if (!types.isUint8Array(bytes)) throw wrongType('bytes', 'a Uint8Array', bytes);
     return new FmIndex(new OpenFiles([IndexFile.fromBytes(bytes)]));
   }
 
-  /** How often the pattern occurs. The time depends on its length, not on the count. */
+  /**
+   * How often the pattern occurs. The time depends on its length, not on the count.
+   * @example
+   * ```js
+   * const index = await FmIndex.build('aaaa');
+   * console.log(index.count('aa')); // 3
+   * ```
+   */
   count(pattern: Text, ...extra: []): number {
     refuseOptions('count', extra);
     return count(this.#files.collection, pattern);
   }
 
-  /** The count of each pattern, in order. Several times faster than `count` in a loop. */
+  /**
+   * The count of each pattern, in order. Several times faster than `count` in a loop.
+   * @throws `RangeError` for packed offsets that do not ascend within the bytes.
+   * @example
+   * ```js
+   * const index = await FmIndex.build(['to be or not to be', 'that is the question']);
+   * console.log(index.countMany(['t', 'the', 'answer']).join()); // 7,1,0
+   * ```
+   */
   countMany(patterns: Patterns, ...extra: []): Float64Array {
     refuseOptions('countMany', extra);
     return countMany(this.#files.collection, patterns);
@@ -117,11 +191,21 @@ export class FmIndex {
     );
   }
 
-  /** Where the pattern occurs, sorted by document and offset. */
+  /**
+   * Where the pattern occurs, sorted by document and offset. A hit takes up to `sampleRate` steps.
+   * @throws `ERR_COUNT_ONLY` on a count-only index, and `ERR_TOO_LARGE` for more than 10 million hits with no
+   * `limit`.
+   * @example
+   * ```js
+   * const index = await FmIndex.build(['to be or not to be', 'that is the question']);
+   * console.log(index.locate('to be').map((hit) => hit.offset).join()); // 0,13
+   * ```
+   */
   locate(pattern: Text, options?: LocateOptions): Hit[] {
     return listNow(locateListing(this.#files, pattern, checkOptions(options, LOCATE_OPTIONS)));
   }
 
+  /** `locate` on the addon's threads. */
   async locateAsync(pattern: Text, options?: LocateOptions & Abortable): Promise<Hit[]> {
     const checked = checkOptions(options, [...LOCATE_OPTIONS, 'signal']);
     return this.#files.use((files) =>
@@ -129,11 +213,22 @@ export class FmIndex {
     );
   }
 
-  /** The hits of `locate`, each with its document's name and the text around it. */
+  /**
+   * The hits of `locate`, each with its document's name and the text around it.
+   * @throws `ERR_COUNT_ONLY` on a count-only index, and `ERR_TOO_LARGE` for more than a million hits with no
+   * `limit`.
+   * @example
+   * ```js
+   * const index = await FmIndex.build(['to be or not to be', 'that is the question']);
+   * const [{ before, match, after }] = index.search('not', { context: 3 });
+   * console.log(`${before}[${match}]${after}`); // or [not] to
+   * ```
+   */
   search(pattern: Text, options?: SearchOptions): SearchHit[] {
     return listNow(searchListing(this.#files, pattern, checkOptions(options, SEARCH_OPTIONS)));
   }
 
+  /** `search` on the addon's threads. */
   async searchAsync(pattern: Text, options?: SearchOptions & Abortable): Promise<SearchHit[]> {
     const checked = checkOptions(options, [...SEARCH_OPTIONS, 'signal']);
     return this.#files.use((files) =>
@@ -141,11 +236,22 @@ export class FmIndex {
     );
   }
 
-  /** Every stretch of the text that occurs in the corpus and cannot grow on either side, in order. They may overlap. */
+  /**
+   * Every stretch of the text that occurs in the corpus and cannot grow on either side, in order. They may
+   * overlap, and may start or end inside a character.
+   * @throws `ERR_TOO_LARGE` for more than 10 million spans.
+   * @example
+   * ```js
+   * const index = await FmIndex.build(['to be or not to be', 'that is the question']);
+   * const [{ start, end }] = index.sharedSpans('"or not to"', { minLength: 5 });
+   * console.log(start, end); // 1 10
+   * ```
+   */
   sharedSpans(text: Text, options?: SharedSpansOptions): SharedSpan[] {
     return listNow(spanListing(this.#files, text, checkOptions(options, ['minLength'])));
   }
 
+  /** `sharedSpans` on the addon's threads. Use it, with a signal, for text from strangers. */
   async sharedSpansAsync(text: Text, options?: SharedSpansOptions & Abortable): Promise<SharedSpan[]> {
     const checked = checkOptions(options, ['minLength', 'signal']);
     return this.#files.use((files) =>
@@ -153,7 +259,10 @@ export class FmIndex {
     );
   }
 
-  /** The bytes that follow the pattern, commonest first, and equal counts by byte value. */
+  /**
+   * The bytes that follow the pattern, commonest first, and equal counts by byte value. The end of a document
+   * is no byte.
+   */
   nextBytes(pattern: Text, ...extra: []): NextByte[] {
     refuseOptions('nextBytes', extra);
     const counts = native.nextBytes(this.#files.collection, stablePatternBytes('pattern', pattern));
@@ -162,7 +271,16 @@ export class FmIndex {
       .sort((a, b) => b.count - a.count);
   }
 
-  /** Bytes `start` up to `end` of a document; by default all of it. */
+  /**
+   * Bytes `start` up to `end` of a document; by default all of it.
+   * @throws `RangeError` for a document or a range that does not exist, `ERR_COUNT_ONLY` on a count-only
+   * index, and `ERR_TOO_LARGE` for 2 GiB or more.
+   * @example
+   * ```js
+   * const index = await FmIndex.build(['to be or not to be', 'that is the question']);
+   * console.log(index.extract(1, 12).toString()); // question
+   * ```
+   */
   extract(document: number, start = 0, end?: number): Buffer {
     const length = this.#lengthOf(document);
     this.#files.requireSamples('extract');
@@ -179,13 +297,21 @@ export class FmIndex {
     return bytes;
   }
 
+  /**
+   * A document's name, length and metadata. Ids count from 0, in the order given.
+   * @throws `RangeError` unless `id` is below `stats.documents`.
+   */
   document(id: number): DocumentInfo {
     const length = this.#lengthOf(id);
     const { name, metadata } = this.#files.label(id);
     return { name, length, metadata };
   }
 
-  /** Writes the index to a file, replacing it atomically. */
+  /**
+   * Writes the index to a file, replacing it atomically.
+   * @throws `ERR_UNSUPPORTED` if several files are open as one, `ERR_INPUT` if the path is no regular file,
+   * or the file system's error.
+   */
   async save(path: string): Promise<void> {
     checkPath('path', path);
     await this.#files.use(async (files) => {
@@ -203,7 +329,11 @@ export class FmIndex {
     });
   }
 
-  /** A copy of the bytes of the index file. */
+  /**
+   * A copy of the bytes of the index file.
+   * @throws `ERR_UNSUPPORTED` if several files are open as one, and `ERR_TOO_LARGE` if no Buffer can hold
+   * them.
+   */
   toBytes(): Buffer {
     const file = this.#files.only('toBytes');
     if (file.header.fileBytes > constants.MAX_LENGTH) {
@@ -227,6 +357,7 @@ export class FmIndex {
     this.#open = undefined;
   }
 
+  /** `close`, for `using`. */
   [Symbol.dispose](): void {
     this.close();
   }

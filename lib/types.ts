@@ -1,23 +1,42 @@
 /** A string stands for its UTF-8 bytes, as `Buffer.from` gives them. */
 export type Text = string | Uint8Array;
 
+/** What JSON can hold. Numbers must be finite. */
 export type JsonValue = null | boolean | number | string | JsonValue[] | { [key: string]: JsonValue };
 
-export type Document = Text | { text: Text | AsyncIterable<Uint8Array>; name?: string; metadata?: JsonValue };
+/**
+ * A text, alone or with a name and metadata, which together may take 16 MiB as JSON. TypeScript takes no
+ * `interface` for a `JsonValue`, so name yours: `Document<Book>`. A build throws a `TypeError` for metadata
+ * that is not JSON data, such as a `Date`.
+ */
+export type Document<Metadata = JsonValue> =
+  Text | { text: Text | AsyncIterable<Uint8Array>; name?: string; metadata?: Metadata };
 
-/** A byte stream (a Node `Readable` or a web `ReadableStream`) is one document, not one for each chunk. */
-export type Corpus = Text | Iterable<Document> | AsyncIterable<Document>;
+/**
+ * One document or many. A byte stream (a Node `Readable` or a web `ReadableStream`) is one document, however
+ * many pieces it comes in.
+ */
+export type Corpus<Metadata = JsonValue> =
+  Text | Iterable<Document<Metadata>> | AsyncIterable<Document<Metadata>>;
 
 /** Pattern `i` is `bytes[offsets[i]]` up to `bytes[offsets[i + 1]]`. */
 export interface PackedPatterns {
+  /** The patterns, end to end. */
   bytes: Uint8Array;
+  /** Ascending, with one more entry than there are patterns. */
   offsets: Uint32Array;
 }
 
+/** A batch of up to 2^28 patterns. The packed form is the quickest to pass. */
 export type Patterns = readonly Text[] | PackedPatterns;
 
+/**
+ * `fixed-block` is the fastest and `fixed-block-rrr` the smallest. The other three are baselines to compare
+ * with: they hold up to 2 GiB of text, and cannot be appended to.
+ */
 export type Variant = 'fixed-block' | 'fixed-block-rrr' | 'ssa' | 'ssa-rrr' | 'affmi';
 
+/** How far a build or an append has come. */
 export interface Progress {
   /** A corpus that is larger than the memory budget goes through the phases once for each chunk. */
   phase: 'read' | 'rank' | 'sort' | 'write';
@@ -29,41 +48,57 @@ export interface Progress {
   secondsLeft: number | undefined;
 }
 
+/** For `FmIndex.append`. None of these changes the file. */
 export interface AppendOptions {
-  /** Bound on the peak resident size of the process: bytes, or a string such as `2G`. */
+  /**
+   * Bound on the peak resident size of the process: bytes, or a string such as `2G`. Default: three quarters
+   * of what is available. Less is slower.
+   */
   memory?: number | string;
   /** Default: every core. The file is the same for any value. */
   threads?: number;
+  /** Stops the work, which cleans up and rejects with the signal's reason. */
   signal?: AbortSignal;
+  /** Called about ten times a second. What it throws fails the build. */
   onProgress?: (progress: Progress) => void;
 }
 
+/** For `FmIndex.build`. */
 export interface BuildOptions extends AppendOptions {
   /** Stream the index to this file, replacing it atomically. Without it the index stays in memory. */
   path?: string;
+  /** Default `fixed-block`. */
   variant?: Variant;
-  /** A power of two from 64 to 32768. Default: chosen from the data for each superblock. */
+  /** Rows in a block: a power of two from 64 to 32768. Default: chosen from the data for each superblock. */
   blockSize?: number;
   /** Leave out the samples that `locate`, `extract` and `search` need. */
   countOnly?: boolean;
-  /** One text position in this many is sampled. Default 32. */
+  /**
+   * One text position in this many is sampled. Default 32. Halving it doubles the samples' size and the speed
+   * of `locate`.
+   */
   sampleRate?: number;
 }
 
+/** For `FmIndex.open`. */
 export interface OpenOptions {
   /** Copy the file into memory instead of mapping it. */
   preload?: boolean;
 }
 
+/** For the queries that run off the event loop. */
 export interface Abortable {
+  /** Stops the call, which rejects with the signal's reason. */
   signal?: AbortSignal;
 }
 
+/** For `countManyAsync`. */
 export interface CountManyOptions extends Abortable {
   /** Default: every core. */
   threads?: number;
 }
 
+/** For `locate` and `locateAsync`. */
 export interface LocateOptions {
   /** At most this many hits: a fixed choice for an index, but not the first in the text. */
   limit?: number;
@@ -71,66 +106,97 @@ export interface LocateOptions {
   skip?: number;
 }
 
+/** For `search` and `searchAsync`. */
 export interface SearchOptions extends LocateOptions {
   /** Bytes on each side of the match, at most. Default 40. */
   context?: number;
 }
 
+/** For `sharedSpans` and `sharedSpansAsync`. */
 export interface SharedSpansOptions {
   /** The shortest stretch to report, in bytes. Default 20. */
   minLength?: number;
 }
 
+/** Where a match starts. */
 export interface Hit {
+  /** The document's id, from 0. */
   document: number;
+  /** Bytes from the start of the document. */
   offset: number;
 }
 
+/** A hit with the text around it, decoded as UTF-8. Bytes that are not UTF-8 become U+FFFD. */
 export interface SearchHit extends Hit {
+  /** The document's name, if it has one. */
   name: string | undefined;
+  /** Up to `context` bytes, cut between characters and at the start of the document. */
   before: string;
+  /** The text that matched. */
   match: string;
+  /** Up to `context` bytes, cut between characters and at the end of the document. */
   after: string;
 }
 
+/** What the index knows of a document besides its text. */
 export interface DocumentInfo {
+  /** Undefined if it was given none. */
   name: string | undefined;
+  /** In bytes. */
   length: number;
+  /** As it was given, or undefined. */
   metadata: JsonValue | undefined;
 }
 
+/** A byte that follows a pattern. */
 export interface NextByte {
+  /** From 0 to 255. */
   byte: number;
+  /** How often it follows the pattern. */
   count: number;
 }
 
 /** Bytes `start` up to `end` of the text occur `count` times in the corpus. */
 export interface SharedSpan {
+  /** The first byte. */
   start: number;
+  /** The byte after the last. */
   end: number;
+  /** At least 1. */
   count: number;
 }
 
 /** Where the bytes of an index go. They add up to `indexBytes`. */
 export interface IndexSizes {
+  /** The bitvectors of the wavelet trees. */
   treeBits: number;
+  /** The counters among those bits. */
   rankCounters: number;
+  /** The trees' shapes, and each symbol's rank at the start of each block. */
   blockHeaders: number;
+  /** What `locate` and `extract` need. */
   samples: number;
+  /** Where documents start, and their names and metadata. */
   documents: number;
   /** The file header and the directory. */
   other: number;
 }
 
+/** What an index holds, and its size. Amounts are totals over its files. */
 export interface IndexStats {
   /** Of the first file, when several are open as one. */
   variant: Variant;
+  /** The file format of the first file. */
   formatVersion: number;
+  /** How many files are open as this index. */
   files: number;
+  /** How many there are; their ids are below this. */
   documents: number;
+  /** The length of all documents. */
   textBytes: number;
+  /** The size of the files. In memory, a table of common prefixes adds up to 16 MiB for each. */
   indexBytes: number;
-  /** 0 when there is no text. */
+  /** Bits of index for each byte of text; 0 when there is no text. */
   bitsPerByte: number;
   /** True if any file lacks samples. */
   countOnly: boolean;
@@ -138,5 +204,6 @@ export interface IndexStats {
   sampleRate: number | undefined;
   /** The instruction set that queries use: `avx512`, `avx2`, `neon` or `portable`. */
   kernel: string;
+  /** The parts of `indexBytes`. */
   sizes: IndexSizes;
 }

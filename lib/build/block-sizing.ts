@@ -1,3 +1,4 @@
+// Fixed block compression boosting: the size of a superblock's blocks, and a Huffman shape for each block.
 import { SYMBOLS } from '../addon/binding';
 import {
   BLOCK_HEADER_BITS,

@@ -10,6 +10,7 @@ import * as queries from './queries';
 import { clientFault, errorResponse, HttpError, json, respond, serverFault } from './responses';
 import { WorkQueue } from './work-queue';
 
+/** For `createApp`. */
 export interface AppOptions {
   /** By name. A Map is read at each request, so its entries can be replaced. The app never closes an index. */
   indexes: Readonly<Record<string, FmIndex>> | ReadonlyMap<string, FmIndex>;
@@ -17,6 +18,7 @@ export interface AppOptions {
   token?: string;
   /** Refuse a Host or Origin header that names none of these, on any port. Default: no check. */
   allowedHosts?: readonly string[];
+  /** Bounds on one request, and on all that wait. */
   limits?: ServerLimits;
   /** Threads for one `count` request. Default: every core. */
   threads?: number;
@@ -29,7 +31,16 @@ type Handler = (c: Context) => Response | Promise<Response>;
 /** The custom among proxies for a request whose client has left. It shows only in the metrics. */
 const CLIENT_LEFT = 499;
 
-/** The HTTP API and the search page. Serve its `fetch`, or mount it with `parent.route(prefix, app)`. */
+/**
+ * The HTTP API and the search page. Serve its `fetch`, or mount it with `parent.route(prefix, app)`.
+ * @throws `TypeError` or `RangeError` for a wrong option, or a name that a URL cannot hold.
+ * @example
+ * ```js
+ * const app = createApp({ indexes: { fruit: await FmIndex.build('banana') } });
+ * const response = await app.request('/v1/indexes/fruit/documents/0');
+ * console.log(await response.text()); // banana
+ * ```
+ */
 export function createApp(options: AppOptions): Hono {
   const given = checkOptions(options, ['indexes', 'token', 'allowedHosts', 'limits', 'threads', 'onError']);
   const indexes = checkIndexes(given.indexes);

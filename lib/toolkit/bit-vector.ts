@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import { allocating, native, type Sequence } from '../addon/binding';
 import { checkChoice, checkInteger, checkOptions, describe, wrongType } from '../support/validate';
 
+/** For `new BitVector`. */
 export interface BitVectorOptions {
   /** Default `plain`. `rrr` is smaller where ones or zeros cluster, and slower. */
   coding?: 'plain' | 'rrr';
@@ -24,14 +25,24 @@ function toBytes(bits: ArrayLike<number | boolean>): Uint8Array {
   return bytes;
 }
 
-/** A fixed sequence of bits, with rank and access in constant time. */
+/**
+ * A fixed sequence of bits, with rank and access in constant time. A position out of range is a `RangeError`.
+ * @example
+ * ```js
+ * console.log(new BitVector([1, 0, 1, 1]).rank(1, 3)); // 2
+ * ```
+ */
 export class BitVector {
+  /** In bits. */
   readonly length: number;
-  /** Memory that the bits and their counters take. */
+  /** Bytes of memory that the bits and their counters take. */
   readonly byteLength: number;
   readonly #sequence: Sequence;
 
-  /** Takes one element for each bit. */
+  /**
+   * Takes one element for each bit.
+   * @throws `RangeError` for an element that is not 0, 1 or a boolean.
+   */
   constructor(bits: ArrayLike<number | boolean>, options?: BitVectorOptions) {
     const rrr = isRrr(checkOptions(options, ['coding']));
     const bytes = toBytes(bits);
@@ -48,6 +59,7 @@ export class BitVector {
     );
   }
 
+  /** The bit at `position`, counted from 0. */
   access(position: number): 0 | 1 {
     return native.access(this.#sequence, checkInteger('position', position, 0, this.length - 1)) as 0 | 1;
   }

@@ -24,7 +24,14 @@ function sortableBytes(text: Text): Uint8Array {
   return bytes;
 }
 
-/** The start of each suffix, in ascending order of the suffixes. Linear time. */
+/**
+ * The byte offset of each suffix, in ascending order of the suffixes. Linear time.
+ * @throws `RangeError` for more than 2 GiB − 2 KiB.
+ * @example
+ * ```js
+ * console.log(suffixArray('BANANA').join()); // 5,3,1,0,4,2
+ * ```
+ */
 export function suffixArray(text: Text): Int32Array {
   const bytes = sortableBytes(text);
   const starts = allocating(() => new Int32Array(bytes.length));
@@ -32,13 +39,25 @@ export function suffixArray(text: Text): Int32Array {
   return starts;
 }
 
-/** The Burrows-Wheeler transform. For `BANANA` it is `ANNB$AA`: the bytes `ANNBAA`, and 4. */
+/**
+ * The Burrows-Wheeler transform. For `BANANA` it is `ANNB$AA`.
+ * @throws `RangeError` for more than 2 GiB − 2 KiB.
+ * @example
+ * ```js
+ * const { bytes, primaryIndex } = bwt('BANANA');
+ * console.log(bytes.toString(), primaryIndex); // ANNBAA 4
+ * ```
+ */
 export function bwt(text: Text): BwtResult & { bytes: Buffer } {
   const source = sortableBytes(text);
   const bytes = allocating(() => Buffer.alloc(source.length));
   return { bytes, primaryIndex: native.transform(source, bytes) };
 }
 
+/**
+ * The text whose `bwt` this is. Linear time.
+ * @throws `RangeError` if no text has that transform.
+ */
 export function inverseBwt(result: BwtResult): Buffer {
   if (!types.isUint8Array(result?.bytes))
     throw wrongType('result', 'what bwt returns: bytes and a primaryIndex', result);
@@ -53,7 +72,14 @@ export function inverseBwt(result: BwtResult): Buffer {
   return text;
 }
 
-/** The k-th order empirical entropy in bits for each byte. A context is the `k` bytes that follow, cyclically. */
+/**
+ * The k-th order empirical entropy in bits for each byte. A context is the `k` bytes that follow, cyclically.
+ * @throws `RangeError` for more than 2 GiB − 2 KiB, unless `k` is 0.
+ * @example
+ * ```js
+ * console.log(entropy('abababab'), entropy('abababab', 1)); // 1 0
+ * ```
+ */
 export function entropy(text: Text, k = 0): number {
   const bytes = bytesOf(checkText('text', text));
   if (checkInteger('k', k, 0) > 0)

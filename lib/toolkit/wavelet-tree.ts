@@ -5,18 +5,28 @@ import { checkChoice, checkInteger, checkOptions, checkText } from '../support/v
 import type { Text } from '../types';
 import { type BitVectorOptions, isRrr } from './bit-vector';
 
+/** For `new WaveletTree`. */
 export interface WaveletTreeOptions extends BitVectorOptions {
   /** Default `huffman`, which puts common bytes near the root. */
   shape?: 'huffman' | 'balanced';
 }
 
-/** A fixed sequence of bytes. Rank and access take one bitvector rank for each level that they pass. */
+/**
+ * A fixed sequence of bytes. Rank and access take one bitvector rank for each level that they pass. A byte or
+ * a position out of range is a `RangeError`.
+ * @example
+ * ```js
+ * console.log(new WaveletTree('BANANA').rank(0x41, 4)); // 2
+ * ```
+ */
 export class WaveletTree {
+  /** In bytes. */
   readonly length: number;
-  /** Memory that the bits and their counters take. */
+  /** Bytes of memory that the bits and their counters take. */
   readonly byteLength: number;
   readonly #sequence: Sequence;
 
+  /** Keeps no reference to the text. */
   constructor(text: Text, options?: WaveletTreeOptions) {
     const checked = checkOptions(options, ['shape', 'coding']);
     const isBalanced =
@@ -43,6 +53,7 @@ export class WaveletTree {
     );
   }
 
+  /** The byte at `position`, counted from 0. */
   access(position: number): number {
     return native.access(this.#sequence, checkInteger('position', position, 0, this.length - 1));
   }

@@ -2,10 +2,12 @@
 import { createReadStream } from 'node:fs';
 import {
   type BuildOptions,
+  type Document,
   FmIndex,
   FmIndexError,
   type FmIndexErrorCode,
   type Hit,
+  type JsonValue,
   readDocuments,
   suffixArray,
 } from 'blockfm';
@@ -28,6 +30,23 @@ export async function use(signal: AbortSignal): Promise<unknown[]> {
   // @ts-expect-error An index comes from build, open or fromBytes.
   new FmIndex();
   return [count, counts, hits, text, response, suffixArray('banana')];
+}
+
+interface Book {
+  year: number;
+  authors: { name: string }[];
+}
+
+export async function useMetadata(book: Book): Promise<void> {
+  const documents: Document<Book>[] = [{ text: 'a', metadata: book }];
+  await FmIndex.build(documents);
+  await FmIndex.append('a.fmi', [{ text: 'b', metadata: book }, 'c', { text: 'd', metadata: 7 }]);
+  // @ts-expect-error JSON holds no bigint.
+  await FmIndex.build([{ text: 'e', metadata: 7n }]);
+}
+
+export function metadataOf(document: Document): JsonValue | undefined {
+  return typeof document === 'object' && 'text' in document ? document.metadata : undefined;
 }
 
 export function codeOf(error: unknown): FmIndexErrorCode | undefined {

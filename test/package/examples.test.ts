@@ -13,6 +13,20 @@ const pages = [...readdirSync(ROOT), ...readdirSync(join(ROOT, 'docs')).map((nam
 describe.skipIf(process.platform === 'win32')('examples', () => {
   test.each(pages)('those in %s run, and print what the page says', (page) => runExamples(read(page), page));
 
+  test('those in doc comments run, and print what they say', () => {
+    const blocks = readdirSync(join(ROOT, 'lib'), { recursive: true })
+      .filter((name) => name.endsWith('.ts'))
+      .flatMap((name) => examplesIn(read(`lib/${name}`).replace(/^ *\* ?/gm, '')));
+    expect(blocks.length).toBeGreaterThan(10);
+    // One process for all, each in a scope of its own.
+    const program = [
+      "import { BitVector, bwt, entropy, FmIndex, suffixArray, WaveletTree } from 'blockfm';",
+      "import { createApp } from 'blockfm/server';",
+      ...blocks.flatMap(({ lines }) => ['{', ...lines, '}']),
+    ];
+    runExamples(block('js', program.join('\n')), 'doc comments');
+  });
+
   const block = (language, code) => `\`\`\`${language}\n${code}\n\`\`\`\n`;
 
   test('blocks share a folder, and only js and console blocks run', () => {

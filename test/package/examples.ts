@@ -1,4 +1,4 @@
-// Runs the examples of a Markdown page. docs/install.md describes the convention.
+// Runs the examples of a Markdown page. CONTRIBUTING.md describes the convention.
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
