@@ -8,6 +8,7 @@ import { divsufsort } from '../support/peers';
 import { note } from '../support/processes';
 import { bitsPerByte, figure, heading, megabytes, paragraph, printTable, times } from '../support/report';
 import { patternsFor, type Session } from '../support/session';
+import { bytesWithTable } from '../support/sizes';
 import { inFreshProcess } from '../support/tasks';
 
 const BUDGET = '2G';
@@ -81,6 +82,7 @@ async function reportQueries(session: Session, corpus: Corpus, directPath: strin
   using bounded = await FmIndex.open(boundedPath);
   using preloaded = await FmIndex.open(directPath, { preload: true });
   using ssa = await session.sdsl('ssa', corpus);
+  using ssaHuge = await session.sdsl('ssa', corpus, 'huge');
   const source = patternsFor(corpus, ssa);
 
   const scanned = patternsToScan(source);
@@ -92,20 +94,27 @@ async function reportQueries(session: Session, corpus: Corpus, directPath: strin
     bounded: countMany(bounded),
     preloaded: countMany(preloaded),
     ssa: (patterns) => ssa.count(patterns),
+    ssaHuge: (patterns) => ssaHuge.count(patterns),
   });
-  const row = (label: string, indexBytes: number, microseconds: number) => [
+  const row = (label: string, indexBytes: number, microseconds: number, peer = time.ssa) => [
     label,
     bitsPerByte(indexBytes, corpus.bytes),
     microseconds,
-    times(time.ssa / microseconds),
+    times(peer / microseconds),
   ];
   printTable(
-    ['`countMany`', 'Bits for each byte', 'Microseconds for each pattern', 'Speed against SSA'],
+    [
+      '`countMany`',
+      'Bits for each byte, with the table',
+      'Microseconds for each pattern',
+      'Speed against SSA',
+    ],
     [
       row('SSA, without samples', ssa.build.indexBytes, time.ssa),
-      row('Direct, mapped', direct.stats.indexBytes, time.direct),
-      row(`Built within ${BUDGET}, mapped`, bounded.stats.indexBytes, time.bounded),
-      row('Direct, preloaded', preloaded.stats.indexBytes, time.preloaded),
+      row('Direct, mapped', bytesWithTable(direct), time.direct),
+      row(`Built within ${BUDGET}, mapped`, bytesWithTable(bounded), time.bounded),
+      row('SSA, huge pages', ssa.build.indexBytes, time.ssaHuge, time.ssaHuge),
+      row('Direct, preloaded', bytesWithTable(preloaded), time.preloaded, time.ssaHuge),
     ],
   );
 
