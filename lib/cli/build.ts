@@ -1,22 +1,19 @@
-import { stat } from 'node:fs/promises';
 import { type Command, Option } from 'commander';
-import { FmIndexError } from '../errors';
 import { FmIndex } from '../fm-index';
 import { VARIANTS } from '../format/layout';
-import { FORMATS } from '../input/formats';
-import type { ReadDocumentsOptions } from '../input/read-documents';
+import type { Observer } from '../input/read-documents';
 import { formatByteSize } from '../support/byte-size';
 import type { AppendOptions, BuildOptions, Corpus } from '../types';
-import { encodingOption, jsonOption, threadsOption, wholeNumber } from './arguments';
+import { jsonOption, threadsOption, wholeNumber } from './arguments';
 import { Interrupted } from './failure';
+import { type InputFlags, inputOptions, withInputs } from './input-options';
 import { counted, print, tell, toJson, warn } from './output';
 import { formatDuration, ProgressBar } from './progress-bar';
+import { AppendedFiles, emptyPipeError, holdsData, refuseToOverwriteText } from './write-guards';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
-interface WriteFlags
-  extends Omit<ReadDocumentsOptions, 'onWarning'>,
-    Pick<AppendOptions, 'memory' | 'threads'> {
+interface WriteFlags extends InputFlags, Pick<AppendOptions, 'memory' | 'threads'> {
   json?: boolean;
 }
 
@@ -24,6 +21,10 @@ interface BuildFlags
   extends WriteFlags,
     Pick<BuildOptions, 'variant' | 'blockSize' | 'countOnly' | 'sampleRate'> {
   output: string;
+}
+
+interface Watcher extends Observer {
+  onWritten?(index: FmIndex): void;
 }
 
 /** Runs `work` with a signal that Ctrl-C aborts. A second Ctrl-C ends the process at once. */
@@ -40,23 +41,37 @@ async function interruptibly<T>(work: (signal: AbortSignal) => Promise<T>): Prom
   }
 }
 
+async function readCorpus(
+  inputs: string[],
+  flags: InputFlags,
+  onWarning: (message: string) => void,
+  observer: Observer,
+): Promise<Corpus> {
+  const { readInputs } = require('../input/read-documents') as typeof import('../input/read-documents');
+  const { readFileList } = require('../input/files/file-list') as typeof import('../input/files/file-list');
+  const listed = flags.filesFrom === undefined ? [] : await readFileList(flags.filesFrom, inputs);
+  return readInputs(inputs, { ...inputOptions(flags), onWarning }, listed, observer);
+}
+
 async function writeIndex(
   path: string,
   inputs: string[],
-  { format, field, encoding, memory, threads, json }: WriteFlags,
+  flags: WriteFlags,
+  observer: Watcher,
   write: (corpus: Corpus, options: AppendOptions) => Promise<FmIndex>,
 ): Promise<void> {
-  const { readDocuments } = require('../input/read-documents') as typeof import('../input/read-documents');
+  const { memory, threads, json } = flags;
   const bar = new ProgressBar();
   const onWarning = (message: string) => {
     bar.clear();
     warn(message);
   };
-  const corpus = readDocuments(inputs, { format, field, encoding, onWarning });
+  const corpus = await readCorpus(inputs, flags, onWarning, observer);
   const index = await interruptibly((signal) =>
     write(corpus, { memory, threads, signal, onProgress: (progress) => bar.update(progress) }),
   ).finally(() => bar.clear());
   const { stats } = index;
+  observer.onWritten?.(index);
   index.close();
   if (stats.documents === 0) warn('the input holds no documents');
   if (json) return print(`${toJson(stats)}\n`);
@@ -65,30 +80,16 @@ async function writeIndex(
   tell(`${path}: ${text} in ${size}; took ${formatDuration(process.uptime())}`);
 }
 
-/** `build -o *.txt`, with the output's name forgotten, must not destroy the first text. */
-async function refuseToOverwriteText(path: string): Promise<void> {
-  const existing = await stat(path).catch(() => undefined);
-  if (!existing?.isFile() || existing.size === 0 || /\.fmi$/i.test(path)) return;
-  try {
-    (await FmIndex.open(path)).close();
-  } catch (error) {
-    if (!(error instanceof FmIndexError) || error.code !== 'ERR_NOT_AN_INDEX') return;
-    throw new FmIndexError(
-      'ERR_INPUT',
-      `${path} exists and is not an index; remove it, or choose another output`,
-    );
-  }
-}
-
-function withInputs(command: Command): Command {
-  return command
-    .argument('<input...>', 'files, folders, or - for standard input')
-    .addOption(new Option('--format <format>', 'what a document is (default: by extension)').choices(FORMATS))
-    .option('--field <name>', 'field of a JSONL record that holds the text (default: text)')
-    .addOption(encodingOption())
+function withWriteOptions(command: Command): Command {
+  return withInputs(command)
     .option('--memory <size>', 'bound on peak memory, such as 2G (default: a share of what is free)')
     .addOption(threadsOption())
-    .addOption(jsonOption());
+    .addOption(jsonOption())
+    .hook('preAction', () => {
+      if (command.processedArgs.at(-1).length > 0 || command.opts<InputFlags>().filesFrom !== undefined)
+        return;
+      command.error("missing required argument 'input'");
+    });
 }
 
 export function registerBuild(program: Command): void {
@@ -96,7 +97,7 @@ export function registerBuild(program: Command): void {
     .command('build')
     .description('build an index')
     .requiredOption('-o, --output <index>', 'index file to write');
-  withInputs(command)
+  withWriteOptions(command)
     .addOption(
       new Option('--count-only', 'make a smaller index that cannot search or extract').conflicts(
         'sampleRate',
@@ -109,7 +110,17 @@ export function registerBuild(program: Command): void {
       const { output: path, variant, blockSize, countOnly, sampleRate } = flags;
       if (path === '-') command.error('an index cannot be written to standard output; give -o a file name');
       await refuseToOverwriteText(path);
-      return writeIndex(path, inputs, flags, (corpus, options) =>
+      if (path.includes('\ufffd'))
+        warn("the output's name holds U+FFFD, which stands for bytes that are not UTF-8");
+      const isReplacing = await holdsData(path);
+      const observer: Observer = {
+        onEnd({ fileBytes, pipes, documents }) {
+          const isListEmpty = flags.filesFrom !== undefined && documents === 0;
+          if (isReplacing && fileBytes === 0 && (pipes > 0 || isListEmpty))
+            throw emptyPipeError(path, pipes > 0);
+        },
+      };
+      return writeIndex(path, inputs, flags, observer, (corpus, options) =>
         FmIndex.build(corpus, { ...options, path, variant, blockSize, countOnly, sampleRate }),
       );
     });
@@ -120,7 +131,18 @@ export function registerAppend(program: Command): void {
     .command('append')
     .description('add documents to an index')
     .argument('<index>', 'index file');
-  withInputs(command).action((path: string, inputs: string[], flags: WriteFlags) =>
-    writeIndex(path, inputs, flags, (corpus, options) => FmIndex.append(path, corpus, options)),
-  );
+  withWriteOptions(command).action((path: string, inputs: string[], flags: WriteFlags) => {
+    const files = new AppendedFiles();
+    let added = 0;
+    const observer: Watcher = {
+      onWritten: (index) => files.warnOfRepeats(index, index.stats.documents - added),
+      onSource: (source, first) => files.add(source, first),
+      onEnd({ documents }) {
+        added = documents;
+      },
+    };
+    return writeIndex(path, inputs, flags, observer, (corpus, options) =>
+      FmIndex.append(path, corpus, options),
+    );
+  });
 }

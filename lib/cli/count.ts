@@ -2,19 +2,12 @@ import { Readable } from 'node:stream';
 import type { Command } from 'commander';
 import type { FmIndex } from '../fm-index';
 import type { PackedPatterns } from '../types';
-import {
-  encodingOption,
-  jsonOption,
-  readingCommand,
-  threadsOption,
-  warnOfLostBytes,
-  withIndex,
-} from './arguments';
+import { jsonOption, readingCommand, threadsOption, warnOfLostBytes, withIndex } from './arguments';
+import { type RecordFlags, recordOptions, withRecordOptions } from './input-options';
 import { escapeLine, print, printLines, toJson, warn } from './output';
 
-interface CountFlags {
+interface CountFlags extends RecordFlags {
   patterns?: string;
-  encoding?: string;
   threads?: number;
   json?: boolean;
 }
@@ -35,13 +28,17 @@ function resultLine(pattern: string, count: number, json: boolean | undefined): 
 
 /** COUNT<TAB>PATTERN lines with the patterns' own bytes. Making a string of each would outlast counting it. */
 function rawLines({ bytes, offsets }: PackedPatterns, counts: Float64Array): Buffer {
-  const lines = Buffer.allocUnsafe(bytes.length + counts.length * (MAX_COUNT_DIGITS + 2));
+  const lines = Buffer.allocUnsafe(2 * bytes.length + counts.length * (MAX_COUNT_DIGITS + 2));
   let length = 0;
   for (let i = 0; i < counts.length; i++) {
     const digits = String(counts[i]);
     for (let j = 0; j < digits.length; j++) lines[length++] = digits.charCodeAt(j);
     lines[length++] = 0x09;
-    for (let j = offsets[i]; j < offsets[i + 1]; j++) lines[length++] = bytes[j];
+    for (let j = offsets[i]; j < offsets[i + 1]; j++) {
+      // A record's text may have several lines.
+      if (bytes[j] === 0x0a) length += lines.write('\\n', length);
+      else lines[length++] = bytes[j];
+    }
     lines[length++] = 0x0a;
   }
   return lines.subarray(0, length);
@@ -62,7 +59,7 @@ function printBatch(
 
 async function* startBatches(index: FmIndex, path: string, flags: CountFlags): AsyncGenerator<Batch> {
   const { readPatterns } = require('../input/read-patterns') as typeof import('../input/read-patterns');
-  for await (const patterns of readPatterns(path, { encoding: flags.encoding, onWarning: warn })) {
+  for await (const patterns of readPatterns(path, { ...recordOptions(flags), onWarning: warn })) {
     const counts = index.countManyAsync(patterns, { threads: flags.threads });
     // A failure is reported when the batch's turn comes.
     counts.catch(() => {});
@@ -78,10 +75,10 @@ async function countFile(index: FmIndex, path: string, flags: CountFlags): Promi
 }
 
 export function registerCount(program: Command): void {
-  readingCommand(program, 'count', 'count patterns: prints COUNT<TAB>PATTERN')
+  const count = readingCommand(program, 'count', 'count patterns: prints COUNT<TAB>PATTERN')
     .argument('[pattern...]', 'put -- before a pattern that starts with -')
-    .option('--patterns <file>', 'count each line of a file, or of standard input (-)')
-    .addOption(encodingOption())
+    .option('--patterns <file>', 'count each line or record of a file, or of standard input (-)');
+  withRecordOptions(count, 'pattern')
     .addOption(threadsOption())
     .addOption(jsonOption())
     .action((path: string, patterns: string[], flags: CountFlags, command: Command) => {
@@ -89,8 +86,9 @@ export function registerCount(program: Command): void {
         command.error('give a pattern, or --patterns FILE');
       if (patterns.length > 0 && flags.patterns !== undefined)
         command.error('give patterns or --patterns, not both');
-      if (patterns.length > 0 && flags.encoding !== undefined)
-        command.error('--encoding applies only to --patterns');
+      const [fileFlag] = Object.entries(recordOptions(flags)).find(([, value]) => value !== undefined) ?? [];
+      if (patterns.length > 0 && fileFlag !== undefined)
+        command.error(`--${fileFlag.replace('skipBad', 'skip-bad')} applies only to --patterns`);
       return withIndex(path, async (index) => {
         if (flags.patterns !== undefined) return countFile(index, flags.patterns, flags);
         warnOfLostBytes(patterns);

@@ -1,16 +1,10 @@
 import { StringDecoder } from 'node:string_decoder';
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import type { FmIndex } from '../fm-index';
 import { checkInteger } from '../support/validate';
 import type { SearchHit, SearchOptions, SharedSpan } from '../types';
-import {
-  encodingOption,
-  jsonOption,
-  readingCommand,
-  warnOfLostBytes,
-  wholeNumber,
-  withIndex,
-} from './arguments';
+import { jsonOption, readingCommand, warnOfLostBytes, wholeNumber, withIndex } from './arguments';
+import { nameFieldOption, type RecordFlags, recordOptions, withRecordOptions } from './input-options';
 import { counted, escapeLine, escapeText, highlight, print, printLines, tell, toJson, warn } from './output';
 
 const PIECE_BYTES = 2 ** 20;
@@ -93,31 +87,34 @@ function spanLine(text: Buffer, { start, end, count }: SharedSpan): string {
   return `${start}\t${end}\t${count}\t${escapeLine(excerpt)}${end - start > EXCERPT_BYTES ? '...' : ''}`;
 }
 
-interface SpansFlags {
+interface SpansFlags extends RecordFlags {
   minLength?: number;
-  format?: 'text' | 'bytes';
-  encoding?: string;
   json?: boolean;
 }
 
+async function printSpans(index: FmIndex, file: string, flags: SpansFlags): Promise<void> {
+  const { readTexts } = require('../input/read-queries') as typeof import('../input/read-queries');
+  for await (const { text, name } of readTexts(file, { ...recordOptions(flags), onWarning: warn })) {
+    const spans = await index.sharedSpansAsync(text, { minLength: flags.minLength });
+    const nameColumn = name === undefined ? '' : `\t${escapeLine(name)}`;
+    await printLines(spans, (span) =>
+      flags.json ? toJson({ ...span, name }) : spanLine(text, span) + nameColumn,
+    );
+  }
+}
+
 export function registerSpans(program: Command): void {
-  readingCommand(program, 'spans', 'find copied text: prints START<TAB>END<TAB>COUNT<TAB>TEXT')
-    .argument('<file>', 'the text to check, or - for standard input')
-    .option('--min-length <bytes>', 'shortest stretch to report (default: 20)', wholeNumber)
-    .addOption(
-      new Option('--format <format>', 'bytes leaves the file unaltered (default: text)').choices([
-        'text',
-        'bytes',
-      ]),
-    )
-    .addOption(encodingOption())
+  const command = readingCommand(
+    program,
+    'spans',
+    'find copied text: prints START<TAB>END<TAB>COUNT<TAB>TEXT',
+  )
+    .argument('<file>', 'the text or the records to check, or - for standard input')
+    .option('--min-length <bytes>', 'shortest stretch to report (default: 20)', wholeNumber);
+  withRecordOptions(command, 'text')
+    .addOption(nameFieldOption())
     .addOption(jsonOption())
-    .action((path: string, file: string, { minLength, format, encoding, json }: SpansFlags) =>
-      withIndex(path, async (index) => {
-        const { readText } = require('../input/read-text') as typeof import('../input/read-text');
-        const text = await readText(file, { format, encoding, onWarning: warn });
-        const spans = await index.sharedSpansAsync(text, { minLength });
-        await printLines(spans, json ? toJson : (span) => spanLine(text, span));
-      }),
+    .action((path: string, file: string, flags: SpansFlags) =>
+      withIndex(path, (index) => printSpans(index, file, flags)),
     );
 }

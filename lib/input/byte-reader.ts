@@ -9,7 +9,8 @@ export function joinPieces(pieces: Buffer[]): Buffer {
 export class ByteReader implements AsyncIterable<Buffer> {
   readonly #source: AsyncIterator<Buffer> | Iterator<Buffer>;
   #ahead: Buffer | undefined;
-  #waiting = false;
+  /** A read of the source that is under way, or that a peek gave up waiting for. */
+  #reading: Promise<IteratorResult<Buffer>> | IteratorResult<Buffer> | undefined;
 
   constructor(pieces: Pieces) {
     this.#source =
@@ -21,9 +22,9 @@ export class ByteReader implements AsyncIterable<Buffer> {
     let piece = this.#ahead;
     this.#ahead = undefined;
     while (piece === undefined || piece.length === 0) {
-      this.#waiting = true;
-      const result = await this.#source.next();
-      this.#waiting = false;
+      this.#reading ??= this.#source.next();
+      const result = await this.#reading;
+      this.#reading = undefined;
       if (result.done) return undefined;
       piece = result.value;
     }
@@ -48,6 +49,30 @@ export class ByteReader implements AsyncIterable<Buffer> {
     return this.#ahead;
   }
 
+  /** Adds the next piece to the bytes ahead, unless the stream ends or stays idle for `patienceMs`. */
+  async peekFurther(patienceMs?: number): Promise<Buffer | undefined> {
+    const ahead = this.#ahead ?? Buffer.alloc(0);
+    if (patienceMs !== undefined && !(await this.#isReadyWithin(patienceMs))) return undefined;
+    this.#ahead = undefined;
+    const piece = await this.next();
+    this.#ahead = piece === undefined ? ahead : Buffer.concat([ahead, piece]);
+    return piece && this.#ahead;
+  }
+
+  async #isReadyWithin(milliseconds: number): Promise<boolean> {
+    this.#reading ??= this.#source.next();
+    let timer: NodeJS.Timeout | undefined;
+    const idle = new Promise<false>((resolve) => {
+      timer = setTimeout(resolve, milliseconds, false);
+    });
+    return (await Promise.race([this.#reading, idle]).finally(() => clearTimeout(timer))) !== false;
+  }
+
+  /** Puts back the end of the piece that was last given. */
+  unread(bytes: Buffer): void {
+    this.#ahead = bytes;
+  }
+
   /** The next `length` bytes, or fewer if the stream ends. */
   async take(length: number): Promise<Buffer> {
     const head = await this.peek(length);
@@ -62,7 +87,7 @@ export class ByteReader implements AsyncIterable<Buffer> {
   async close(): Promise<void> {
     const closing = Promise.resolve(this.#source.return?.());
     // A source closes only after the read under way, which on an idle pipe may never end.
-    if (this.#waiting) closing.catch(() => {});
+    if (this.#reading !== undefined) closing.catch(() => {});
     else await closing;
   }
 }

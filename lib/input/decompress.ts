@@ -1,14 +1,15 @@
-import { createGunzip } from 'node:zlib';
 import { ByteReader, type Pieces } from './byte-reader';
-import { cutArchive, damagedArchive, inputError } from './problems';
-import { ENGINE_OPTIONS, runEngine } from './zlib-engine';
+import { isShardName } from './formats';
+import { gunzip } from './gzip';
+import { cutData, inputError, WrongKind } from './problems';
+import type { Warnings } from './warnings';
 import { unzstd } from './zstd';
 
 const MAGIC_BYTES = 10;
 const MAX_LAYERS = 4;
 
 // Matched against the first bytes in hexadecimal.
-const GZIP = /^1f8b/;
+const GZIP = /^1f8b(08|$)/;
 const ZSTD = /^(28b52ffd|5.2a4d18)/;
 const UNREAD = [
   { kind: 'xz', magic: /^fd377a585a00/, unpack: 'xz -dc' },
@@ -18,46 +19,40 @@ const UNREAD = [
   { kind: '7z', magic: /^377abcaf271c/, unpack: '7z x' },
 ];
 
-async function* gunzip(reader: ByteReader, name: string): AsyncGenerator<Buffer> {
-  let rest: Buffer | undefined = yield* runEngine(createGunzip(ENGINE_OPTIONS), reader, (error) =>
-    (error as NodeJS.ErrnoException).code === 'Z_BUF_ERROR'
-      ? cutArchive(name, 'gzip')
-      : damagedArchive(name, 'gzip', error),
-  );
-  // Node takes a zero byte after a member for padding, and would drop whatever follows it.
-  for (; rest !== undefined; rest = await reader.next()) {
-    if (rest.some((byte) => byte !== 0)) throw damagedArchive(name, 'gzip', 'other data follows its end');
-  }
-}
-
 /** An archive that is cut inside its magic number can be known only by its name. */
 function checkNotCutInMagic(hex: string, name: string): void {
-  if (/\.gz$/i.test(name) && '1f8b'.startsWith(hex)) throw cutArchive(name, 'gzip');
+  if (/\.gz$/i.test(name) && '1f8b'.startsWith(hex)) throw cutData(name, 'gzip');
   if (/\.zstd?$/i.test(name) && ['28b52ffd', '502a4d18'].some((magic) => magic.startsWith(hex))) {
-    throw cutArchive(name, 'zstd');
+    throw cutData(name, 'zstd');
   }
 }
 
 /** The content of a gzip or zstd stream, known by its first bytes. Other data passes through. */
-export async function* decompress(pieces: Pieces, name: string, layer = 0): AsyncGenerator<Buffer> {
+export async function* decompress(
+  pieces: Pieces,
+  name: string,
+  warnings: Warnings,
+  layer = 0,
+): AsyncGenerator<Buffer> {
   const reader = new ByteReader(pieces);
   try {
     const hex = (await reader.peek(MAGIC_BYTES, 0x0a)).toString('hex', 0, MAGIC_BYTES);
     const unread = UNREAD.find(({ magic }) => magic.test(hex));
     if (unread !== undefined) {
-      throw inputError(
-        name,
-        `${unread.kind} data cannot be read, only gzip and zstd; unpack it first (${unread.unpack}), or index it unaltered with format bytes`,
-      );
+      const problem = `${unread.kind} data cannot be read, only gzip and zstd; unpack it first (${unread.unpack}), or index it unaltered with format bytes`;
+      throw isShardName(name)
+        ? inputError(name, problem)
+        : new WrongKind(name, `${unread.kind} data`, problem);
     }
-    const unpack = GZIP.test(hex) ? gunzip : ZSTD.test(hex) ? unzstd : undefined;
+    const isGzip = GZIP.test(hex) || (hex.startsWith('1f8b') && /\.b?gz$/i.test(name));
+    const unpack = isGzip ? gunzip : ZSTD.test(hex) ? unzstd : undefined;
     if (unpack === undefined) {
       if (layer === 0) checkNotCutInMagic(hex, name);
       yield* reader;
     } else if (layer === MAX_LAYERS) {
       throw inputError(name, `it is compressed more than ${MAX_LAYERS} times over; unpack it first`);
     } else {
-      yield* decompress(unpack(reader, name), name, layer + 1);
+      yield* decompress(unpack(reader, name, warnings), name, warnings, layer + 1);
     }
   } finally {
     await reader.close();

@@ -8,6 +8,7 @@ import { SMALL_BYTES } from './source';
 
 const GREATER_THAN = 0x3e;
 const SEMICOLON = 0x3b;
+const NUMBER_SIGN = 0x23;
 const SPACE = 0x20;
 
 interface FastaRecord {
@@ -69,10 +70,12 @@ class FastaParser {
     if (first === GREATER_THAN) {
       if (this.#current !== undefined) this.#current.complete = true;
       this.#state = 'header';
-    } else if (first === SEMICOLON) this.#state = 'comment';
+    } else if (first === SEMICOLON || first === NUMBER_SIGN) this.#state = 'comment';
     else if (this.#current !== undefined) this.#state = 'sequence';
     else
-      throw this.#error("expected a FASTA header, which starts with '>'; add one, or choose another format");
+      throw this.#error(
+        "expected a FASTA header, which starts with '>'; add one, or choose another format (--format)",
+      );
   }
 
   #addToHeader(piece: Buffer): void {
@@ -86,7 +89,9 @@ class FastaParser {
     for (let i = start; i < end; i++) {
       const byte = slice[i];
       if (byte === GREATER_THAN)
-        throw this.#error("a '>' inside a sequence; start each header on a new line");
+        throw this.#error(
+          "a '>' inside a sequence; start each header on a new line, or choose another format (--format)",
+        );
       if (byte > SPACE) sequence[length++] = byte;
     }
     return length;

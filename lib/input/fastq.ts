@@ -1,12 +1,13 @@
 import { LIMITS } from '../support/limits';
 import { joinPieces } from './byte-reader';
 import { lineTooLong } from './lines';
-import { inputError } from './problems';
-import { type LineParser, type NamedDocument, sequenceLabel } from './records';
+import { BadRecord } from './problems';
+import { type LineParser, type NamedDocument, type OnBadRecord, sequenceLabel } from './records';
 
 const AT = 0x40;
 const PLUS = 0x2b;
 const SPACE = 0x20;
+const TAB = 0x09;
 
 interface Read {
   line: number;
@@ -17,62 +18,93 @@ interface Read {
   qualityBytes: number | undefined;
 }
 
-function trim(bytes: Buffer): Buffer {
-  let start = 0;
-  let end = bytes.length;
-  while (end > start && bytes[end - 1] <= SPACE) end--;
-  while (start < end && bytes[start] <= SPACE) start++;
-  return end - start === bytes.length ? bytes : bytes.subarray(start, end);
+function withoutSpaces(bytes: Buffer): Buffer {
+  for (let i = 0; i < bytes.length; i++) {
+    if (bytes[i] <= SPACE) return Buffer.from(bytes.filter((byte) => byte > SPACE));
+  }
+  return bytes;
 }
 
 /** A quality line may start with `@` or `+`, so only its length tells where a record ends. */
 export class FastqParser implements LineParser {
   readonly #name: string;
+  readonly #onBadRecord: OnBadRecord;
   #read: Read | undefined;
+  /** From a bad record to the next header, so that its other lines do not count as bad records too. */
+  #isLost = false;
 
-  constructor(name: string) {
+  constructor(name: string, onBadRecord: OnBadRecord) {
     this.#name = name;
+    this.#onBadRecord = onBadRecord;
   }
 
-  parse(untrimmed: Buffer, line: number): NamedDocument | undefined {
-    const bytes = trim(untrimmed);
-    if (bytes.length === 0) return undefined;
+  parse(bytes: Buffer, line: number): NamedDocument | undefined {
+    const start = bytes.findIndex((byte) => byte > SPACE);
+    if (start < 0) return undefined;
+    const content = start === 0 ? bytes : bytes.subarray(start);
     const read = this.#read;
-    if (read === undefined) {
-      if (bytes[0] !== AT) throw this.#error(line, "expected a FASTQ header, which starts with '@'");
-      this.#read = {
-        line,
-        header: bytes.subarray(1),
-        sequence: [],
-        sequenceBytes: 0,
-        qualityBytes: undefined,
-      };
-      return undefined;
-    }
-    if (read.qualityBytes !== undefined) read.qualityBytes += bytes.length;
-    else if (bytes[0] === PLUS) read.qualityBytes = 0;
-    else if (bytes[0] === AT) throw this.#error(read.line, "the FASTQ record has no '+' line");
-    else {
-      read.sequence.push(bytes);
-      read.sequenceBytes += bytes.length;
-      if (read.sequenceBytes > LIMITS.lineBytes) throw lineTooLong(this.#name, read.line + 1);
-    }
+    if (read === undefined) return this.#begin(content, line);
+    if (read.qualityBytes !== undefined) {
+      // Quality is wrapped only where the sequence is, so this is the header after a short one.
+      if (content[0] === AT && read.qualityBytes > 0 && read.sequence.length === 1) {
+        return this.#rejectAt(
+          content,
+          line,
+          'the sequence and the quality of the FASTQ record differ in length',
+        );
+      }
+      const isSpaced = content.includes(SPACE) || content.includes(TAB);
+      read.qualityBytes += isSpaced ? withoutSpaces(content).length : content.length;
+    } else if (content[0] === PLUS) read.qualityBytes = 0;
+    else if (content[0] === AT) return this.#rejectAt(content, line, "the FASTQ record has no '+' line");
+    else this.#addToSequence(read, withoutSpaces(content));
     if (read.qualityBytes === undefined || read.qualityBytes < read.sequenceBytes) return undefined;
     if (read.qualityBytes > read.sequenceBytes) {
-      throw this.#error(read.line, 'the sequence and the quality of the FASTQ record differ in length');
+      return this.#rejectAt(
+        content,
+        line,
+        'the sequence and the quality of the FASTQ record differ in length',
+      );
     }
     this.#read = undefined;
+    this.#isLost = false;
     return { text: joinPieces(read.sequence), ...sequenceLabel(read.header, `${this.#name}:${read.line}`) };
   }
 
   end(): void {
-    if (this.#read !== undefined) throw this.#error(this.#read.line, 'the FASTQ record is cut short');
+    if (this.#read !== undefined) this.#reject(this.#read.line, 'the FASTQ record is cut short');
   }
 
-  #error(line: number, problem: string): Error {
-    return inputError(
-      `${this.#name}:${line}`,
-      `${problem}; mend the file, or choose another format (--format)`,
-    );
+  #begin(header: Buffer, line: number): undefined {
+    if (header[0] === AT) {
+      this.#read = {
+        line,
+        header: header.subarray(1),
+        sequence: [],
+        sequenceBytes: 0,
+        qualityBytes: undefined,
+      };
+    } else if (!this.#isLost) this.#reject(line, "expected a FASTQ header, which starts with '@'");
+  }
+
+  #addToSequence(read: Read, bases: Buffer): void {
+    read.sequence.push(bases);
+    read.sequenceBytes += bases.length;
+    if (read.sequenceBytes > LIMITS.lineBytes) throw lineTooLong(this.#name, read.line + 1);
+  }
+
+  /** Gives up the record under way. The line that showed its fault may start the next one. */
+  #rejectAt(content: Buffer, line: number, problem: string): undefined {
+    const read = this.#read as Read;
+    // A quality line of the last bad record can pass for a header.
+    if (!this.#isLost || read.sequence.length > 0) this.#reject(read.line, problem);
+    this.#read = undefined;
+    this.#begin(content, line);
+  }
+
+  #reject(line: number, problem: string): void {
+    const advice = 'mend the file, or choose another format (--format)';
+    this.#onBadRecord(`${this.#name}:${line}`, new BadRecord(problem, advice));
+    this.#isLost = true;
   }
 }

@@ -1,33 +1,23 @@
 import { attachInputProgress } from '../support/input-progress';
 import { Pacer } from '../support/pacer';
-import { checkCallback, checkChoice, checkOptions, checkPath, wrongType } from '../support/validate';
-import type { Document } from '../types';
-import { checkEncoding, type Decoding, textPieces } from './decode';
-import { parseFasta } from './fasta';
-import { FastqParser } from './fastq';
-import { FORMATS, type Format, formatOf, looksLikeJsonl } from './formats';
-import { jsonlParser } from './jsonl';
+import { checkPath } from '../support/validate';
+import { checkStandardInputOnce } from './files/paths';
+import { type Inputs, walk } from './files/walk';
+import { FORMAT_TITLES, type Format, hasFields, isRecordFormat } from './formats';
 import { Meter } from './meter';
-import { Warnings } from './problems';
-import { type Batches, parseLines, plainLineParser } from './records';
-import { rawPieces, readAhead, type Source } from './source';
-import { walk } from './walk';
-import { readWhole } from './whole-file';
+import { openSource } from './open-source';
+import { checkSettings, type ReadDocumentsOptions, type Settings } from './options';
+import { inputError } from './problems';
+import type { NamedDocument } from './records';
+import { readAhead, type Source } from './source';
+import { Warnings } from './warnings';
 
-export interface ReadDocumentsOptions {
-  /** Default: from each file's extension, and `text` for any other file and for standard input. */
-  format?: Format;
-  /** The field of a `jsonl` record that holds the text. Default `text`. */
-  field?: string;
-  /** The encoding of files that have no byte-order mark. Default UTF-8. */
-  encoding?: string;
-  /** Gets one message for each kind of doubt, after the last document. */
-  onWarning?: (message: string) => void;
-}
-
-interface Settings extends Decoding {
-  format: Format | undefined;
-  field: string | undefined;
+/** Lets the command follow a pass over the input, at no cost for each document. */
+export interface Observer {
+  /** Gets the first document of each source. */
+  onSource?(source: Source, first: NamedDocument): void;
+  /** Is called after the last document. What it throws ends the pass. */
+  onEnd?(totals: { documents: number; fileBytes: number; pipes: number }): void;
 }
 
 /** Reading the clock costs about as much as giving a short document. */
@@ -36,93 +26,121 @@ const DOCUMENTS_BETWEEN_CLOCK_READS = 32;
 function checkPaths(pathOrPaths: unknown): string[] {
   if (!Array.isArray(pathOrPaths)) return [checkPath('path', pathOrPaths)];
   const paths = Array.from(pathOrPaths, (path, i) => checkPath(`paths[${i}]`, path));
-  if (paths.indexOf('-') !== paths.lastIndexOf('-')) {
-    throw new RangeError("standard input ('-') can be read only once, but it is named twice");
-  }
+  checkStandardInputOnce(paths);
   return paths;
 }
 
-function checkSettings(options: ReadDocumentsOptions | undefined) {
-  const { format, field, encoding, onWarning } = checkOptions(options, [
-    'format',
-    'field',
-    'encoding',
-    'onWarning',
-  ]);
-  if (field !== undefined && typeof field !== 'string') throw wrongType('field', 'a string', field);
-  return {
-    format: format === undefined ? undefined : checkChoice('format', format, FORMATS),
-    field,
-    encoding: checkEncoding(encoding, format),
-    onWarning: checkCallback('onWarning', onWarning),
-  };
-}
-
-function readSource(source: Source, format: Format, settings: Settings): Batches {
-  const { name } = source;
-  const openText = () => textPieces(source, settings);
-  switch (format) {
-    case 'bytes':
-      return readWhole(source, () => rawPieces(source));
-    case 'text':
-      return readWhole(source, openText, (head) => {
-        if (settings.format === undefined && looksLikeJsonl(head))
-          settings.warnings.note('looksLikeJsonl', name);
-      });
-    case 'lines':
-      return parseLines(openText(), name, plainLineParser(name));
-    case 'jsonl':
-      return parseLines(openText(), name, jsonlParser(name, settings.field ?? 'text'));
-    case 'fasta':
-      return parseFasta(openText(), name);
-    case 'fastq':
-      return parseLines(openText(), name, new FastqParser(name));
+/** Side files are forgiven one by one, but if there was nothing else, the options are wrong. */
+function checkRecordsWereFound(
+  formats: Format[],
+  files: number,
+  { format, fields, warnings }: Settings,
+): void {
+  const { firstWithoutText, misfitCount } = warnings;
+  if (misfitCount === 0 || formats.some(isRecordFormat)) return;
+  if (
+    firstWithoutText !== undefined &&
+    (isRecordFormat(format) || fields.areChosen || misfitCount === files)
+  ) {
+    const problem = `its records have no field ${fields.shown}, nor has any other file`;
+    throw inputError(firstWithoutText, `${problem}; name the text with the field option (--field)`);
+  }
+  if (isRecordFormat(format)) {
+    throw inputError(
+      'the input',
+      `none of its files is ${FORMAT_TITLES[format]}; check the format option (--format)`,
+    );
   }
 }
 
-async function* readAll(paths: string[], settings: Settings, meter: Meter): AsyncGenerator<Document> {
-  const { warnings } = settings;
+async function* readAll(
+  inputs: Inputs,
+  settings: Settings,
+  meter: Meter,
+  observer: Observer,
+): AsyncGenerator<NamedDocument> {
+  const { fields, filter, warnings } = settings;
+  const opening = { ...settings, plain: 'text' } as const;
   const pacer = new Pacer();
+  const formats = new Set<Format>();
   let firstName: string | undefined;
-  let sawJsonl = false;
-  for await (const source of readAhead(walk(paths, warnings))) {
-    const format = settings.format ?? formatOf(source.name);
-    meter.begin(source);
-    firstName ??= source.name;
-    sawJsonl ||= format === 'jsonl';
-    for await (const batch of readSource(source, format, settings)) {
-      if (pacer.isDue) await pacer.breathe();
-      for (let i = 0; i < batch.length; i++) {
-        yield batch[i];
-        if ((i + 1) % DOCUMENTS_BETWEEN_CLOCK_READS === 0 && pacer.isDue) await pacer.breathe();
+  let files = 0;
+  let pipes = 0;
+  let documents = 0;
+  try {
+    for await (const source of readAhead(walk(inputs, filter, warnings))) {
+      meter.begin(source);
+      files++;
+      if (source.size === undefined) pipes++;
+      const opened = await openSource(source, opening);
+      if (opened !== undefined) {
+        const documentsBefore = documents;
+        firstName ??= source.name;
+        formats.add(opened.format);
+        if (source.isRepeat) warnings.note('repeatedFile', source.name);
+        try {
+          for await (const batch of opened.documents()) {
+            if (documents === documentsBefore && batch.length > 0) observer.onSource?.(source, batch[0]);
+            documents += batch.length;
+            if (pacer.isDue) await pacer.breathe();
+            for (let i = 0; i < batch.length; i++) {
+              yield batch[i];
+              if ((i + 1) % DOCUMENTS_BETWEEN_CLOCK_READS === 0 && pacer.isDue) await pacer.breathe();
+            }
+          }
+        } finally {
+          await opened.close();
+        }
       }
+      meter.finish(source);
     }
-    meter.finish(source);
+  } finally {
+    meter.stop();
   }
-  meter.stop();
-  if (settings.field !== undefined && firstName !== undefined && !sawJsonl)
+  checkRecordsWereFound([...formats], files, settings);
+  observer.onEnd?.({ documents, fileBytes: meter.done, pipes });
+  if (!fields.areDefault && firstName !== undefined && ![...formats].some(hasFields))
     warnings.note('unusedField', firstName);
   warnings.finish();
 }
 
-/**
- * The documents in files, folders and standard input (`-`), in order, as a corpus for `FmIndex.build`.
- * Each is `{ text, name, metadata? }`. A `text` over 1 MiB may be a stream: read it before asking for the
- * next document. Each iteration reads the files afresh.
- */
-export function readDocuments(
+/** `readDocuments`, with what only the command needs: the files of a list, and an observer. */
+export function readInputs(
   pathOrPaths: string | readonly string[],
-  options?: ReadDocumentsOptions,
-): AsyncIterable<Document> {
-  const paths = checkPaths(pathOrPaths);
-  const { onWarning, ...settings } = checkSettings(options);
+  options: ReadDocumentsOptions | undefined,
+  listed: Inputs['listed'] = [],
+  observer: Observer = {},
+): AsyncIterable<NamedDocument> {
+  const inputs = { named: checkPaths(pathOrPaths), listed };
+  const newSettings = checkSettings(options);
   let meter: Meter | undefined;
   const corpus = {
     [Symbol.asyncIterator]() {
-      meter = new Meter(() => walk(paths, new Warnings(undefined)));
-      return readAll(paths, { ...settings, warnings: new Warnings(onWarning) }, meter);
+      const settings = newSettings();
+      meter = new Meter(() => walk(inputs, settings.filter, new Warnings()));
+      return readAll(inputs, settings, meter, observer);
     },
   };
   attachInputProgress(corpus, () => meter?.report() ?? { done: 0, total: undefined });
   return corpus;
+}
+
+/**
+ * The documents in files, folders and standard input (`-`), in order, as a corpus for `FmIndex.build`. gzip
+ * and zstd are unpacked, and text becomes UTF-8. Each iteration reads the files afresh, in memory that does
+ * not grow with their size. A `text` over 1 MiB may be a stream: read it before asking for the next document.
+ *
+ * @throws `TypeError` or `RangeError`, at once, for a wrong path or option. The iteration throws an
+ * `FmIndexError` with the code `ERR_INPUT` for bad content, naming the file and the line, and lets file
+ * system errors through.
+ *
+ * @example
+ * const corpus = readDocuments('chats', { field: 'messages[].content', onWarning: console.warn });
+ * const index = await FmIndex.build(corpus, { path: 'chats.fmi' });
+ */
+export function readDocuments(
+  pathOrPaths: string | readonly string[],
+  options?: ReadDocumentsOptions,
+): AsyncIterable<NamedDocument> {
+  return readInputs(pathOrPaths, options);
 }

@@ -1,16 +1,18 @@
 import type { PackedPatterns } from '../types';
-import { checkEncoding, textPieces } from './decode';
+import type { Pieces } from './byte-reader';
 import { LineSplitter, lineSlices } from './lines';
-import { Warnings } from './problems';
-import type { ReadDocumentsOptions } from './read-documents';
-import { sourceAt } from './source';
+import { type QueryFileOptions, readQueryFile, wholeText } from './read-queries';
+import type { Batches } from './records';
+import type { Warnings } from './warnings';
 
 const SLICE_BYTES = 2 ** 18;
 /** Below this length a loop copies faster than a call into Node. */
 const SHORT_BYTES = 64;
 
+const isSpace = (byte: number) => byte === 0x20 || byte === 0x09;
+
 function isSpacesOnly(bytes: Buffer, start: number, end: number): boolean {
-  for (let i = start; i < end; i++) if (bytes[i] !== 0x20 && bytes[i] !== 0x09) return false;
+  for (let i = start; i < end; i++) if (!isSpace(bytes[i])) return false;
   return true;
 }
 
@@ -20,7 +22,7 @@ class PatternPacker {
   #length = 0;
 
   get isEmpty(): boolean {
-    return this.#length === 0;
+    return this.#offsets.length === 1;
   }
 
   add(source: Buffer, start: number, end: number): void {
@@ -46,26 +48,38 @@ class PatternPacker {
   }
 }
 
-/**
- * The lines of a pattern file (`-` is standard input) that are not empty, in batches of bounded size.
- * A batch is given as soon as its lines have come, so a program can hold a dialogue over a pipe.
- */
-export async function* readPatterns(
-  path: string,
-  options: Pick<ReadDocumentsOptions, 'encoding' | 'onWarning'> = {},
-): AsyncGenerator<PackedPatterns> {
-  const source = sourceAt(path);
-  const decoding = { encoding: checkEncoding(options.encoding), warnings: new Warnings(options.onWarning) };
+async function* packLines(text: Pieces, name: string, warnings: Warnings): AsyncGenerator<PackedPatterns> {
   const packer = new PatternPacker();
-  const splitter = new LineSplitter(source.name, (bytes, start, end) => {
-    if (isSpacesOnly(bytes, start, end)) decoding.warnings.note('spacesOnly', source.name);
+  const splitter = new LineSplitter(name, (bytes, start, end) => {
+    if (isSpace(bytes[end - 1]))
+      warnings.note(isSpacesOnly(bytes, start, end) ? 'spacesOnly' : 'trailingSpace', name);
     packer.add(bytes, start, end);
   });
-  for await (const slice of lineSlices(textPieces(source, decoding), SLICE_BYTES)) {
+  for await (const slice of lineSlices(text, SLICE_BYTES)) {
     splitter.push(slice);
     if (!packer.isEmpty) yield packer.take();
   }
   splitter.finishLine();
   if (!packer.isEmpty) yield packer.take();
-  decoding.warnings.finish();
+}
+
+async function* packRecords(batches: Batches): AsyncGenerator<PackedPatterns> {
+  const packer = new PatternPacker();
+  for await (const batch of batches) {
+    for (const document of batch) {
+      const bytes = Buffer.isBuffer(document.text) ? document.text : await wholeText(document);
+      packer.add(bytes, 0, bytes.length);
+    }
+    if (!packer.isEmpty) yield packer.take();
+  }
+}
+
+/**
+ * The patterns of a file (`-` is standard input), in batches of bounded size: its records, or else its lines
+ * that are not empty. A batch is given as soon as it has come, so a program can hold a dialogue over a pipe.
+ */
+export function readPatterns(path: string, options: QueryFileOptions = {}): AsyncGenerator<PackedPatterns> {
+  return readQueryFile(path, options, 'lines', ({ format, text, documents }, name, warnings) =>
+    format === 'lines' && text !== undefined ? packLines(text, name, warnings) : packRecords(documents()),
+  );
 }

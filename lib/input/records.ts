@@ -1,11 +1,16 @@
 import type { JsonValue } from '../types';
 import type { Pieces } from './byte-reader';
 import { LineSplitter, lineSlices } from './lines';
-import { inputError } from './problems';
+import { BadRecord, inputError } from './problems';
+import type { Warnings } from './warnings';
 
+/** A document as `readDocuments` gives it. */
 export interface NamedDocument {
+  /** UTF-8, unless the file was not. A text over 1 MiB may be a stream: read it before the next document. */
   text: string | Uint8Array | AsyncIterable<Uint8Array>;
+  /** The path, `path:number` for a line or a record, a sequence's id, or the value of `nameField`. */
   name: string;
+  /** A record's other fields, or `{ description }` for a sequence. */
   metadata?: JsonValue;
 }
 
@@ -14,6 +19,23 @@ export type Batches = AsyncGenerator<NamedDocument[]>;
 
 /** Small enough that parsing one takes a few milliseconds, however short its records are. */
 export const SLICE_BYTES = 2 ** 15;
+
+/** Gets what parsing a record threw. It returns only if the record is to be passed over. */
+export type OnBadRecord = (place: string, error: unknown) => undefined;
+
+export function badRecordHandler(skipBad: boolean, warnings: Warnings): OnBadRecord {
+  return (place, error) => {
+    if (!(error instanceof BadRecord)) throw error;
+    if (!skipBad) {
+      throw inputError(
+        place,
+        `${error.message}; the skipBad option (--skip-bad) passes over bad records`,
+        error.cause,
+      );
+    }
+    warnings.noteBadRecord(place, error.problem);
+  };
+}
 
 export interface LineParser {
   /** The document that this line completes, if any. */

@@ -20,14 +20,14 @@ export interface Source {
   path?: string | Buffer;
   /** Known for a regular file, which alone can be read twice. */
   size?: number;
+  /** A regular file from a folder or a list, which the user has not vouched for by naming it. */
+  isFound?: boolean;
+  /** The same file has come before. */
+  isRepeat?: boolean;
   /** The whole content, where it has been read ahead. */
   content?: Buffer;
   /** The bytes that have been read so far. Reading them again does not add to it. */
   consumed?: number;
-}
-
-export function sourceAt(path: string): Source {
-  return path === '-' ? { name: 'stdin' } : { name: path, path };
 }
 
 export function rawPieces(source: Source): Pieces {

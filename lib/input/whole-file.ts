@@ -1,19 +1,13 @@
-import { ByteReader, type Pieces } from './byte-reader';
+import type { ByteReader, Pieces } from './byte-reader';
 import { type Batches, PassingText } from './records';
 import { SMALL_BYTES, type Source } from './source';
 
-/** A source as one document: bytes if it is small, else a stream. `open` starts reading it afresh, and `inspect` sees its start. */
-export async function* readWhole(
-  source: Source,
-  open: () => Pieces,
-  inspect?: (head: Uint8Array) => void,
-): Batches {
+/** A source as one document: bytes if it is small, else a stream. `open` gives what `reader` does, afresh. */
+export async function* readWhole(source: Source, reader: ByteReader, open: () => Pieces): Batches {
   const { name } = source;
-  const reader = new ByteReader(open());
   let streamed: PassingText | undefined;
   try {
     const head = await reader.peek(SMALL_BYTES + 1);
-    inspect?.(head);
     if (head.length <= SMALL_BYTES) {
       yield [{ text: head, name }];
     } else if (source.size === undefined) {
@@ -32,6 +26,5 @@ export async function* readWhole(
     }
   } finally {
     streamed?.expire();
-    await reader.close();
   }
 }

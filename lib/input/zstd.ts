@@ -3,15 +3,18 @@
 import zlib from 'node:zlib';
 import { Pacer } from '../support/pacer';
 import type { ByteReader } from './byte-reader';
-import { cutArchive, damagedArchive, inputError } from './problems';
+import { cutData, damagedData, inputError } from './problems';
 import { XxHash64 } from './xxhash64';
 import { ENGINE_OPTIONS, runEngine, type ZlibEngine } from './zlib-engine';
+import { decodeFrameInWasm } from './zstd-wasm';
 
 const FRAME_MAGIC = 0xfd2fb528;
 const SKIPPABLE_MAGIC = 0x184d2a50;
 const MAX_BLOCK_BYTES = 2 ** 17;
 /** The zstd command's own default bound. */
 const MAX_WINDOW_BYTES = 2 ** 27;
+/** fzstd is documented for distances up to this, and gives wrong bytes for some longer ones. */
+const FZSTD_WINDOW_BYTES = 2 ** 25;
 const REPEATED_BYTE_BLOCK = 1;
 
 const { createZstdDecompress } = zlib as { createZstdDecompress?: (options: object) => ZlibEngine };
@@ -19,6 +22,7 @@ const { createZstdDecompress } = zlib as { createZstdDecompress?: (options: obje
 interface FrameHeader {
   bytes: Buffer;
   contentBytes: number | undefined;
+  windowBytes: number;
   hasChecksum: boolean;
 }
 
@@ -38,9 +42,7 @@ class ZstdReader {
     while ((await this.#reader.peek(1)).length > 0) {
       const magic = await this.#take(4);
       if (magic.readUInt32LE() === FRAME_MAGIC) {
-        const header = await this.#readHeader(magic);
-        if (createZstdDecompress === undefined) yield* this.#decodeInJavaScript(header);
-        else yield* runEngine(createZstdDecompress(ENGINE_OPTIONS), this.#frame(header), this.#damaged);
+        yield* this.#decode(await this.#readHeader(magic));
       } else if ((magic.readUInt32LE() & ~0xf) === SKIPPABLE_MAGIC) {
         let left = (await this.#take(4)).readUInt32LE();
         while (left > 0) left -= (await this.#take(Math.min(left, MAX_BLOCK_BYTES))).length;
@@ -50,12 +52,20 @@ class ZstdReader {
     }
   }
 
-  readonly #damaged = (cause: unknown) => damagedArchive(this.#name, 'zstd', cause);
+  #decode(header: FrameHeader): AsyncIterable<Buffer> {
+    if (createZstdDecompress !== undefined) {
+      return runEngine(createZstdDecompress(ENGINE_OPTIONS), this.#frame(header), this.#damaged);
+    }
+    if (header.windowBytes > FZSTD_WINDOW_BYTES) return decodeFrameInWasm(this.#frame(header), this.#damaged);
+    return this.#decodeInJavaScript(header);
+  }
+
+  readonly #damaged = (cause: unknown) => damagedData(this.#name, 'zstd', cause);
 
   async #take(length: number): Promise<Buffer> {
     if (this.#pacer.isDue) await this.#pacer.breathe();
     const bytes = await this.#reader.take(length);
-    if (bytes.length < length) throw cutArchive(this.#name, 'zstd');
+    if (bytes.length < length) throw cutData(this.#name, 'zstd');
     return bytes;
   }
 
@@ -80,6 +90,7 @@ class ZstdReader {
     return {
       bytes: Buffer.concat([magic, descriptor, window, dictionary, size]),
       contentBytes: size.length > 0 ? contentBytes : undefined,
+      windowBytes,
       hasChecksum: (flags & 4) !== 0,
     };
   }

@@ -60,7 +60,7 @@ test.each([
 });
 
 test('input that would miss in silence gets a warning', () => {
-  const records = '{"text":"caf\\u00e9"}\n{"text":"b"}\n';
+  const records = '{"body":"caf\\u00e9"}\n{"body":"b"}\n';
   const cli = workspace({ 'dump.json': records, 'one.json': '{"a":1}\n' });
   expect(cli.run('build dump.json -o x').stderr).toContain('dump.json: looks like JSONL');
   expect(cli.run('build - -o x', records).stderr).toContain('stdin: looks like JSONL');

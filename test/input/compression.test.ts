@@ -1,7 +1,15 @@
-import { gzipSync } from 'node:zlib';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { readAll, scratchFile } from '../support/input';
-import { CHECKSUMS, SAMPLE_TEXT, SAMPLE_ZSTD, SKIPPABLE_FRAME, storedFrame } from '../support/zstd-samples';
+import {
+  CHECKSUMS,
+  farCopyFrame,
+  LONG_WINDOW,
+  SAMPLE_TEXT,
+  SAMPLE_ZSTD,
+  SKIPPABLE_FRAME,
+  storedFrame,
+} from '../support/zstd-samples';
 
 const textOf = async (name, ...parts) => (await readAll(scratchFile(name, Buffer.concat(parts)))).texts;
 
@@ -42,12 +50,66 @@ test.each([
   }
 });
 
-test('data after the end is an error, even behind padding', async () => {
-  const more = Buffer.from('more text');
-  await expect(textOf('a', gzipSync('x'), more)).rejects.toThrow('gzip data is damaged');
-  await expect(textOf('a', gzipSync('x'), Buffer.alloc(1), more)).rejects.toThrow('other data follows');
-  await expect(textOf('a', gzipSync('x'), Buffer.alloc(2 ** 21), more)).rejects.toThrow('other data follows');
-  await expect(textOf('a', SAMPLE_ZSTD, more)).rejects.toThrow('other data follows');
+test.each([0, 1, 2 ** 21])(
+  'data after gzip and %i bytes of padding is left out, with a warning',
+  async (padding) => {
+    // The long member is inflated as a stream, and the short one at once.
+    for (const text of ['x', SAMPLE_TEXT]) {
+      const path = scratchFile(
+        'a',
+        Buffer.concat([gzipSync(text), Buffer.alloc(padding), Buffer.from('more text')]),
+      );
+      expect(await readAll(path)).toMatchObject({
+        texts: [text],
+        warnings: [expect.stringContaining('other data follows')],
+      });
+    }
+  },
+);
+
+test('data after zstd is an error', async () => {
+  await expect(textOf('a', SAMPLE_ZSTD, Buffer.from('more text'))).rejects.toThrow('other data follows');
+});
+
+function withHeaderFields(member, flags, fields) {
+  const header = Buffer.from(member.subarray(0, 10));
+  header[3] = flags;
+  return Buffer.concat([header, Buffer.from(fields, 'latin1'), member.subarray(10)]);
+}
+
+test("a gzip header's optional fields are passed over", async () => {
+  const member = withHeaderFields(gzipSync('text'), 4 | 8 | 16, '\x03\0a\0bname\0comment\0');
+  expect(gunzipSync(member).toString()).toBe('text');
+  expect(await textOf('a', member, member)).toEqual(['texttext']);
+});
+
+test('bgzip warns exactly when its end block is missing', async () => {
+  const block = (text) => withHeaderFields(gzipSync(text), 4, '\x06\0BC\x02\0\0\0');
+  const read = (...texts) => readAll(scratchFile('a', Buffer.concat(texts.map(block))));
+  expect(await read('a', '', 'b', '')).toMatchObject({ texts: ['ab'], warnings: [] });
+  expect(await read('a', '', 'b')).toMatchObject({
+    texts: ['ab'],
+    warnings: [expect.stringContaining('may be cut')],
+  });
+});
+
+test('zstd copies the right bytes from over 64 MiB back', async () => {
+  const start = Buffer.from('the far start of the text');
+  const { documents } = await readAll(scratchFile('a', farCopyFrame(start, 800)), { format: 'text' });
+  expect(documents[0].text).toHaveLength(2 * start.length + 800 * 2 ** 17);
+  expect(documents[0].text.subarray(-start.length)).toEqual(start);
+});
+
+test('zstd with a long window is checked like any other', async () => {
+  const frame = Buffer.from(SAMPLE_ZSTD);
+  frame[5] = LONG_WINDOW;
+  expect(await textOf('a', frame, frame)).toEqual([SAMPLE_TEXT.repeat(2)]);
+  await expect(textOf('a', frame.subarray(0, -9))).rejects.toThrow('cut short');
+  for (const place of [20, frame.length - 1]) {
+    await expect(textOf('a', Buffer.from(frame.with(place, frame[place] ^ 1)))).rejects.toThrow(
+      'zstd data is damaged',
+    );
+  }
 });
 
 test.each(CHECKSUMS)('the zstd checksum of %i bytes is checked', async (length, checksum) => {

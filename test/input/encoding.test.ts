@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
+import { decode } from '../../lib/input/decode';
 import { readPatterns } from '../../lib/input/read-patterns';
-import { collect, readAll, scratchFile } from '../support/input';
+import { Warnings } from '../../lib/input/warnings';
+import { bytesOf, collect, inPieces, readAll, scratchFile } from '../support/input';
 
 const TEXT = 'naïve €5 😀';
 const utf16le = (text) => Buffer.from(text, 'utf16le');
@@ -67,4 +69,44 @@ test('bytes that do not fit the encoding are never changed in silence', async ()
   );
   const { warnings } = await readAll(scratchFile('a', Buffer.of(0x41, 0x93)), { encoding: 'shift_jis' });
   expect(warnings).toEqual([expect.stringContaining('U+FFFD')]);
+});
+
+test.each([
+  ['gb18030', '95328236', '𠀀'],
+  ['big5hkscs', '8745', '𧉧'],
+  ['big5hkscs', '8862', 'Ê̄'],
+  ['cesu8', 'eda0bdedb2a9', '💩'],
+  ['euc-jp', '8fb0a1', '丂'],
+])('no cut in %s %s loses a character', async (encoding, hex, character) => {
+  const start = 'x'.repeat(64);
+  const bytes = Buffer.concat([
+    Buffer.from(start),
+    Buffer.from(hex.repeat(2), 'hex'),
+    Buffer.from('the end'),
+  ]);
+  for (let cut = start.length; cut < bytes.length; cut++) {
+    for (const restSize of [1, 99]) {
+      const pieces = [bytes.subarray(0, cut), ...inPieces(bytes.subarray(cut), [restSize])];
+      const decoded = await bytesOf(decode(pieces, 'a', { encoding, warnings: new Warnings() }));
+      expect(decoded.toString()).toBe(`${start}${character}${character}the end`);
+    }
+  }
+});
+
+test('CESU-8 that ends inside a character gets one U+FFFD', async () => {
+  expect((await readAll(scratchFile('a', Buffer.of(0x41, 0xe2)), { encoding: 'cesu8' })).texts).toEqual([
+    'A\ufffd',
+  ]);
+});
+
+test.each([
+  ['an object file', Buffer.from('\x7fELF\x02\x01\0\0\xff', 'latin1')],
+  ['16-bit numbers', Buffer.from(Uint16Array.of(1, 2, 3, 200).buffer)],
+])('%s gets no advice about encodings', async (_, bytes) => {
+  const { documents, warnings } = await readAll(scratchFile('a', bytes));
+  expect(documents[0].text).toEqual(bytes);
+  expect(warnings).toEqual([expect.stringContaining('binary data')]);
+  const error = await readAll(scratchFile('a.jsonl', bytes)).catch((error) => error);
+  expect(error.message).toContain('binary data');
+  expect(warnings[0] + error.message).not.toMatch(/UTF-16|--encoding/);
 });

@@ -67,7 +67,7 @@ describe('jsonl', () => {
   });
 
   test('a field that no file uses is pointed out', async () => {
-    expect((await read('a.json', '{"b":""}', { field: 'b' })).warnings).toEqual([
+    expect((await read('a.json', '{"c":""}', { field: 'b' })).warnings).toEqual([
       expect.stringContaining('--format'),
     ]);
   });
@@ -111,6 +111,13 @@ test.each([
   [['a', { fromat: 'text' }], TypeError, 'fromat'],
   [['a', { format: 'csv' }], RangeError, 'format must be one of'],
   [['a', { field: 1 }], TypeError, 'field must be a string'],
+  [['a', { field: [] }], RangeError, 'at least one'],
+  [['a', { nameField: 1 }], TypeError, 'nameField'],
+  [['a', { skipBad: 'yes' }], TypeError, 'skipBad'],
+  [['a', { include: [1] }], TypeError, 'include'],
+  [['a', { exclude: '' }], RangeError, 'empty glob'],
+  [['a', { include: '!*.o' }], RangeError, "cannot start with '!'"],
+  [[['-', '/dev/stdin']], RangeError, 'only once'],
   [['a', { encoding: 'klingon' }], RangeError, 'klingon'],
   [['a', { encoding: 'latin1', format: 'bytes' }], TypeError, 'format bytes'],
   [['a', { onWarning: true }], TypeError, 'onWarning'],

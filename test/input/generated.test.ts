@@ -8,18 +8,22 @@ import { decode } from '../../lib/input/decode';
 import { decompress } from '../../lib/input/decompress';
 import { parseFasta } from '../../lib/input/fasta';
 import { FastqParser } from '../../lib/input/fastq';
-import { jsonlParser } from '../../lib/input/jsonl';
-import { Warnings } from '../../lib/input/problems';
+import { Fields } from '../../lib/input/fields';
+import { jsonlParser, parseJson } from '../../lib/input/json';
 import { readPatterns } from '../../lib/input/read-patterns';
-import { parseLines, plainLineParser } from '../../lib/input/records';
+import { badRecordHandler, parseLines, plainLineParser } from '../../lib/input/records';
+import { Warnings } from '../../lib/input/warnings';
 import { bytesOf, collect, FUZZ_TIMEOUT, fuzz, inPieces, pieceSizes, scratchFile } from '../support/input';
 import { SAMPLE_TEXT, SAMPLE_ZSTD, storedFrame } from '../support/zstd-samples';
 
+const refuse = badRecordHandler(false, new Warnings());
+
 const PARSERS = {
   lines: (pieces) => parseLines(pieces, 'f', plainLineParser('f')),
-  jsonl: (pieces) => parseLines(pieces, 'f', jsonlParser('f', 'text')),
+  jsonl: (pieces) => parseLines(pieces, 'f', jsonlParser('f', new Fields(), refuse)),
+  json: (pieces) => parseJson(pieces, 'f', new Fields(), refuse),
   fasta: (pieces) => parseFasta(pieces, 'f'),
-  fastq: (pieces) => parseLines(pieces, 'f', new FastqParser('f')),
+  fastq: (pieces) => parseLines(pieces, 'f', new FastqParser('f', refuse)),
 };
 
 async function parse(format, bytes, sizes) {
@@ -91,6 +95,19 @@ describe('generated input', { timeout: FUZZ_TIMEOUT }, () => {
       },
     );
   });
+
+  test('the records of a JSON array come back, however it is laid out', () =>
+    fuzz(
+      fc.array(
+        fc.record({ text: fc.oneof(anyText, stringOf('"\\[]{},')), list: fc.array(fc.array(anyText)) }),
+      ),
+      fc.constantFrom('', ' ', '\t'),
+      pieceSizes,
+      async (records, indent, sizes) => {
+        const documents = await parse('json', Buffer.from(JSON.stringify(records, null, indent)), sizes);
+        expect(documents.map(({ text, metadata }) => ({ text, ...metadata }))).toEqual(records);
+      },
+    ));
 
   test('FASTA records come back', () =>
     fuzz(sequences, layout, pieceSizes, async (records, layout, sizes) => {
@@ -185,9 +202,9 @@ describe('generated input', { timeout: FUZZ_TIMEOUT }, () => {
     );
     return fuzz(fc.array(anyBytes, { maxLength: 4 }), pack, pieceSizes, async (randomParts, pack, sizes) => {
       const parts = [Buffer.from('text'), ...randomParts];
-      expect(await bytesOf(decompress(inPieces(Buffer.concat(parts.map(pack)), sizes), 'f'))).toEqual(
-        Buffer.concat(parts),
-      );
+      expect(
+        await bytesOf(decompress(inPieces(Buffer.concat(parts.map(pack)), sizes), 'f', new Warnings())),
+      ).toEqual(Buffer.concat(parts));
     });
   });
 
@@ -196,7 +213,7 @@ describe('generated input', { timeout: FUZZ_TIMEOUT }, () => {
     return fuzz(archives, fc.nat(), fc.integer({ min: 1, max: 255 }), async (archive, place, bits) => {
       const damaged = Buffer.from(archive);
       damaged[4 + (place % (archive.length - 4))] ^= bits;
-      const result = await bytesOf(decompress([damaged], 'f')).then(String, refusal);
+      const result = await bytesOf(decompress([damaged], 'f', new Warnings())).then(String, refusal);
       expect(result === 'refused' || result === SAMPLE_TEXT).toBe(true);
     });
   });

@@ -42,3 +42,32 @@ export function storedFrame(blocks, checksum = '') {
 }
 
 export const SKIPPABLE_FRAME = Buffer.from('502a4d1803000000616263', 'hex');
+
+/** The window descriptor for 128 MiB, which `zstd --long` writes. */
+export const LONG_WINDOW = 0x88;
+
+function block(type, size, body, isLast = false) {
+  const header = Buffer.alloc(3);
+  header.writeUIntLE(8 * size + 2 * type + (isLast ? 1 : 0), 0, 3);
+  return Buffer.concat([header, body]);
+}
+
+/**
+ * A frame with no checksum: `start` (3 to 34 bytes), then 512 to 1023 blocks of 128 KiB of dots, then `start`
+ * again as a copy. The copy's 26 bits of distance begin at the last bit of a byte, and so lie in five bytes.
+ */
+export function farCopyFrame(start, dotBlocks) {
+  const distance = start.length + dotBlocks * 2 ** 17;
+  // Read from the top: a 1, the distance, and 7 bits that add to a length of literals of 128.
+  const bits = Buffer.alloc(5);
+  bits.writeUIntLE((distance + 3) * 2 ** 7, 0, 5);
+  // 128 dots as literals, and one sequence whose three codes are given outright.
+  const copy = Buffer.concat([Buffer.of(0x05, 0x08, 0x2e, 1, 0x54, 26, 26, start.length - 3), bits]);
+  const dots = (length) => block(1, length, Buffer.from('.'));
+  return Buffer.concat([
+    Buffer.of(0x28, 0xb5, 0x2f, 0xfd, 0, LONG_WINDOW),
+    block(0, start.length, start),
+    ...Array.from({ length: dotBlocks }, (_, i) => dots(2 ** 17 - (i === 0 ? 128 : 0))),
+    block(2, copy.length, copy, true),
+  ]);
+}

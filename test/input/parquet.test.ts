@@ -1,0 +1,171 @@
+import { writeFileSync } from 'node:fs';
+import { brotliCompressSync, gzipSync } from 'node:zlib';
+import fc from 'fast-check';
+import { parquetWriteBuffer } from 'hyparquet-writer';
+import { expect, test } from 'vitest';
+import { readDocuments } from '../../lib/input/read-documents';
+import { inputProgressOf } from '../../lib/support/input-progress';
+import { FUZZ_TIMEOUT, folderOf, fuzz, readAll, scratchFile } from '../support/input';
+import { storedFrame } from '../support/zstd-samples';
+
+const compressors = {
+  GZIP: gzipSync,
+  BROTLI: brotliCompressSync,
+  ZSTD: (page) => storedFrame([Buffer.from(page)]),
+};
+
+function parquetOf(columns, options) {
+  const columnData = Object.entries(columns).map(([name, data]) => ({ name, data }));
+  return Buffer.from(parquetWriteBuffer({ columnData, compressors, ...options }));
+}
+
+const string = (name) => ({ name, type: 'BYTE_ARRAY', converted_type: 'UTF8', repetition_type: 'OPTIONAL' });
+
+const CHAT_SCHEMA = [
+  { name: 'root', num_children: 3 },
+  string('text'),
+  { name: 'id', type: 'INT32', repetition_type: 'REQUIRED' },
+  { name: 'turns', converted_type: 'LIST', repetition_type: 'OPTIONAL', num_children: 1 },
+  { name: 'list', repetition_type: 'REPEATED', num_children: 1 },
+  { name: 'element', repetition_type: 'OPTIONAL', num_children: 2 },
+  string('by'),
+  string('say'),
+];
+
+function chatsOf(rows, options) {
+  const columns = ['text', 'id', 'turns'].map((name) => [name, rows.map((row) => row[name])]);
+  return parquetOf(Object.fromEntries(columns), { schema: CHAT_SCHEMA, ...options });
+}
+
+test('rows come back, whatever the codec and wherever pages and row groups end', {
+  timeout: FUZZ_TIMEOUT,
+}, () => {
+  const path = scratchFile('data', '');
+  const text = fc.oneof(fc.string({ unit: 'binary' }), fc.constantFrom('\ufeffsame', ''));
+  const turns = fc.option(fc.array(fc.record({ by: fc.option(text), say: text }), { maxLength: 4 }));
+  const layout = fc.record({
+    codec: fc.constantFrom('UNCOMPRESSED', 'SNAPPY', 'GZIP', 'ZSTD'),
+    pageSize: fc.integer({ min: 1, max: 200 }),
+    rowGroupSize: fc.integer({ min: 3, max: 20 }),
+  });
+  return fuzz(fc.array(fc.record({ text, id: fc.nat(), turns })), layout, async (rows, options) => {
+    writeFileSync(path, chatsOf(rows, options));
+    expect((await readAll(path)).documents).toEqual(
+      rows.map(({ text, ...metadata }, i) => ({
+        text: Buffer.from(text),
+        name: `${path}:${i + 1}`,
+        metadata,
+      })),
+    );
+  });
+});
+
+test('fields are paths, as in JSONL', async () => {
+  const turns = [
+    { by: 'a', say: 'east' },
+    { by: 'b', say: 'west' },
+  ];
+  const path = scratchFile('a', chatsOf([{ text: 'title', id: 7, turns }], { codec: 'BROTLI' }));
+  expect((await readAll(path, { field: ['text', 'turns[].say'], nameField: 'id' })).documents).toEqual([
+    {
+      text: Buffer.from('title\neast\nwest'),
+      name: '7',
+      metadata: { id: 7, turns: [{ by: 'a' }, { by: 'b' }] },
+    },
+  ]);
+  await expect(readAll(path, { field: 'body', skipBad: true })).rejects.toThrow(
+    /no field 'body' \(it has 'text', 'id'/,
+  );
+});
+
+test('values become JSON, and a text keeps its bytes', async () => {
+  const bytes = Uint8Array.of(0xff, 0);
+  const file = parquetOf({
+    text: [bytes],
+    small: [5n],
+    large: [2n ** 60n],
+    score: [Number.NaN],
+    day: [new Date(0)],
+    picture: [bytes],
+  });
+  const { documents, warnings } = await readAll(scratchFile('a', file));
+  expect(documents[0].text).toEqual(Buffer.from(bytes));
+  expect(documents[0].metadata).toEqual({
+    small: 5,
+    large: '1152921504606846976',
+    score: 'NaN',
+    day: '1970-01-01T00:00:00.000Z',
+    picture: null,
+  });
+  expect(warnings).toEqual([
+    expect.stringContaining('not valid UTF-8'),
+    expect.stringContaining('binary values'),
+  ]);
+});
+
+test('a null text is a bad record', async () => {
+  const path = scratchFile('a', parquetOf({ text: ['one', null, 'two'] }));
+  await expect(readAll(path)).rejects.toThrow(/a: row 2: .*--skip-bad/);
+  expect(await readAll(path, { skipBad: true })).toMatchObject({
+    texts: ['one', 'two'],
+    warnings: [expect.stringContaining('row 2')],
+  });
+});
+
+test('shards are read among side files, and under gzip', async () => {
+  const root = folderOf({
+    'README.md': '# A data set',
+    _SUCCESS: '',
+    'a.parquet': parquetOf({ text: ['one'] }),
+    'b.parquet.gz': gzipSync(parquetOf({ text: ['two'] })),
+    'scores.parquet': parquetOf({ score: [1] }),
+  });
+  expect(await readAll(root, { format: 'parquet' })).toMatchObject({
+    texts: ['one', 'two'],
+    warnings: [expect.stringContaining('scores')],
+  });
+  expect((await readAll(root)).texts).toEqual(['# A data set', '', 'one', 'two']);
+});
+
+test('a row group is not read all at once', async () => {
+  const text = Array.from({ length: 4000 }, (_, i) => `${i}`.padEnd(1000));
+  const file = parquetOf({ text }, { codec: 'UNCOMPRESSED', pageSize: 2 ** 16, rowGroupSize: text.length });
+  const corpus = readDocuments(scratchFile('a', file));
+  const documents = corpus[Symbol.asyncIterator]();
+  await documents.next();
+  expect(inputProgressOf(corpus).done).toBeLessThan(file.length / 4);
+  await documents.return();
+});
+
+test('a cut file is an error', async () => {
+  const file = parquetOf({ text: ['one', 'two'] });
+  for (let length = 0; length < file.length; length += 7) {
+    await expect(readAll(scratchFile('a.parquet', file.subarray(0, length)))).rejects.toThrow('cut short');
+  }
+  await expect(readAll(scratchFile('a.parquet', 'text'))).rejects.toThrow('not a Parquet file');
+});
+
+test('damage anywhere gives all the rows or an input error', { timeout: FUZZ_TIMEOUT }, () => {
+  const path = scratchFile('a.parquet', '');
+  const rows = Array.from({ length: 30 }, (_, id) => ({
+    text: `row ${id % 7}`,
+    id,
+    turns: [{ by: 'a', say: `${id}` }],
+  }));
+  const files = ['UNCOMPRESSED', 'SNAPPY', 'ZSTD'].map((codec) =>
+    chatsOf(rows, { codec, pageSize: 64, rowGroupSize: 20 }),
+  );
+  return fuzz(
+    fc.constantFrom(...files),
+    fc.nat(),
+    fc.integer({ min: 1, max: 255 }),
+    async (file, place, bits) => {
+      writeFileSync(path, file.with(place % file.length, file[place % file.length] ^ bits));
+      const outcome = await readAll(path).then(
+        ({ texts }) => texts.length,
+        ({ code }) => code,
+      );
+      expect([rows.length, 'ERR_INPUT']).toContain(outcome);
+    },
+  );
+});
