@@ -44,6 +44,41 @@ test('a pattern that is not UTF-8 is counted and printed as it is', () => {
   expect(bytes).toEqual(Buffer.from('1\t\xe9\0\n', 'latin1'));
 });
 
+test('records are patterns', () => {
+  const cli = indexOf('AAGATCAA\né', {
+    'primers.fa': '>primer\nAGA\nTCA\n>empty\n',
+    reads: '@r\nGATC\n+\nAAAA\n',
+    items: '{"q":"A\\n\\u00e9"}\n{"q":null}\n',
+  });
+  expect(cli.succeed('count x.fmi --patterns primers.fa')).toBe('1\tAGATCA\n0\t\n');
+  expect(cli.succeed('count x.fmi --patterns reads')).toBe('1\tGATC\n');
+  expect(cli.succeed('count x.fmi --patterns items --field q --skip-bad')).toBe('1\tA\\né\n');
+  expect(cli.succeed('count x.fmi --patterns -', '>p\nGA\nTC\n')).toBe('1\tGATC\n');
+  expect(cli.succeed('count x.fmi --patterns - --format lines', '>p\nGATC\n')).toBe('0\t>p\n1\tGATC\n');
+  expect(cli.run('count x.fmi GATC --skip-bad')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('--skip-bad applies'),
+  });
+});
+
+test('spaces at the ends of patterns get one warning', () => {
+  expect(indexOf('a b').run('count x.fmi --patterns -', 'a \r\nb\t\n')).toMatchObject({
+    stdout: '1\ta \n0\tb\t\n',
+    stderr: expect.stringMatching(/^[^\n]*ends with a space[^\n]*\n$/),
+  });
+});
+
+test('a dialogue may open with a pattern that starts like a record', async () => {
+  const { child, ended } = indexOf('<a>@b').start('count x.fmi --patterns -');
+  const answers = createInterface(child.stdout)[Symbol.asyncIterator]();
+  for (const pattern of ['@b', '>']) {
+    child.stdin.write(`${pattern}\n`);
+    expect((await answers.next()).value).toBe(`1\t${pattern}`);
+  }
+  child.stdin.end();
+  expect(await ended).toEqual({ status: 0, stderr: '' });
+});
+
 test('each line is answered before the next is sent', async () => {
   const { child, ended } = indexOf('banana').start('count x.fmi --patterns -');
   const answers = createInterface(child.stdout)[Symbol.asyncIterator]();

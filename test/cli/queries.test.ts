@@ -44,6 +44,17 @@ test('spans prints the stretches that the corpus holds', () => {
   ]);
 });
 
+test('spans checks each record of a file, and names it', () => {
+  const cli = indexOf({
+    'a.jsonl': '{"text":"no","id":"a"}\n{"text":"He wrote \\"d\\u00e9j\\u00e0 vu\\"\\nonce.","id":"b"}\n',
+  });
+  expect(cli.succeed('spans x.fmi a.jsonl')).toBe('0\t26\t1\tHe wrote "déjà vu"\\nonce.\ta.jsonl:2\n');
+  expect(cli.json('spans x.fmi a.jsonl --name-field id')).toEqual([
+    { start: 0, end: 26, count: 1, name: 'b' },
+  ]);
+  expect(cli.succeed('spans x.fmi a.jsonl --format text')).toBe('');
+});
+
 test('a folder of indexes is one index, in the order of their names', () => {
   const [first, second] = [words(500), words(900)];
   const cli = workspace({ 'parts/notes.txt': '' });

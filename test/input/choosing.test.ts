@@ -4,7 +4,9 @@ import { dirname, join, relative, sep } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { folderOf, IS_POSIX, readAll } from '../support/input';
+import { readAll } from '../support/input';
+import { onPosix } from '../support/platform';
+import { folderOf } from '../support/scratch';
 
 async function namesIn(root, options, folder = root) {
   const { documents } = await readAll(folder, options);
@@ -181,22 +183,20 @@ test('a file that is read twice gets a warning', async () => {
   expect((await readAll([join(root, 'a'), join(root, 'sub')])).warnings).toEqual([]);
 });
 
-if (IS_POSIX) {
-  test('a hard link counts as the same file', async () => {
-    const root = folderOf({ a: 'one' });
-    linkSync(join(root, 'a'), join(root, 'b'));
-    expect((await readAll(root)).warnings).toEqual([expect.stringContaining('b: read twice')]);
-  });
+onPosix('a hard link counts as the same file', async () => {
+  const root = folderOf({ a: 'one' });
+  linkSync(join(root, 'a'), join(root, 'b'));
+  expect((await readAll(root)).warnings).toEqual([expect.stringContaining('b: read twice')]);
+});
 
-  test("in a download cache, a blob is read once, under its link's name", async () => {
-    const root = folderOf({ 'blobs/0a1b': '>p\nmk\nw\n', 'blobs/2c3d': 'read me' });
-    const links = { 'v1/p.fa': '0a1b', 'v2/p.fa': '0a1b', 'v2/README.md': '2c3d' };
-    for (const [name, blob] of Object.entries(links)) {
-      mkdirSync(dirname(join(root, 'snapshots', name)), { recursive: true });
-      symlinkSync(`../../blobs/${blob}`, join(root, 'snapshots', name));
-    }
-    expect(await readAll(root)).toMatchObject({ texts: ['mkw', 'read me'], warnings: [] });
-    expect(await namesIn(root, { include: '*.md' })).toEqual(['snapshots/v2/README.md']);
-    expect((await readAll(join(root, 'snapshots/v2'))).texts).toEqual(['read me', 'mkw']);
-  });
-}
+onPosix("in a download cache, a blob is read once, under its link's name", async () => {
+  const root = folderOf({ 'blobs/0a1b': '>p\nmk\nw\n', 'blobs/2c3d': 'read me' });
+  const links = { 'v1/p.fa': '0a1b', 'v2/p.fa': '0a1b', 'v2/README.md': '2c3d' };
+  for (const [name, blob] of Object.entries(links)) {
+    mkdirSync(dirname(join(root, 'snapshots', name)), { recursive: true });
+    symlinkSync(`../../blobs/${blob}`, join(root, 'snapshots', name));
+  }
+  expect(await readAll(root)).toMatchObject({ texts: ['mkw', 'read me'], warnings: [] });
+  expect(await namesIn(root, { include: '*.md' })).toEqual(['snapshots/v2/README.md']);
+  expect((await readAll(join(root, 'snapshots/v2'))).texts).toEqual(['read me', 'mkw']);
+});

@@ -1,20 +1,16 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { readDocuments } from '../../lib/input/read-documents';
 import { registerOutput, TEMPORARY_SUFFIX } from '../../lib/support/active-outputs';
 import { readAll } from '../support/input';
 import { onPosix } from '../support/platform';
-import { scratchFolder } from '../support/scratch';
+import { folderOf, scratchFolder } from '../support/scratch';
 
 /** Each file holds its own relative path. */
 function folderWith(files, links = {}) {
-  const root = scratchFolder();
-  for (const file of files) {
-    mkdirSync(dirname(join(root, file)), { recursive: true });
-    writeFileSync(join(root, file), file);
-  }
+  const root = folderOf(Object.fromEntries(files.map((file) => [file, file])));
   for (const [link, target] of Object.entries(links)) symlinkSync(target, join(root, link));
   return root;
 }
@@ -27,7 +23,7 @@ test('a folder is read depth first, in byte order', async () => {
   expect(documents.map(({ name }) => name)).toEqual(files.map((file) => join(root, file)));
 });
 
-test('links never loop, and no file is read twice', async () => {
+onPosix('links never loop, and no file is read twice', async () => {
   const root = folderWith(['in/a', 'in/sub/b', 'out/c', 'out/deep/d', 'lone', 'sibling'], {
     'in/1': '../out/deep',
     'in/2': '../out',
@@ -64,7 +60,7 @@ test.runIf(process.platform === 'linux')('a name that is not UTF-8 is no obstacl
   expect((await readAll(root)).texts).toEqual(['x']);
 });
 
-test('the index that is being written is never read', async () => {
+onPosix('the index that is being written is never read', async () => {
   const root = folderWith(['a', 'é.fmi', `é.fmi.1${TEMPORARY_SUFFIX}`], { link: 'é.fmi' });
   onTestFinished(registerOutput(join(root, 'é.fmi')));
   expect(await readAll(root)).toMatchObject({ texts: ['a'], warnings: [] });

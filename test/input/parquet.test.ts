@@ -5,7 +5,8 @@ import { parquetWriteBuffer } from 'hyparquet-writer';
 import { expect, test } from 'vitest';
 import { readDocuments } from '../../lib/input/read-documents';
 import { inputProgressOf } from '../../lib/support/input-progress';
-import { FUZZ_TIMEOUT, folderOf, fuzz, readAll, scratchFile } from '../support/input';
+import { FUZZ_TIMEOUT, fuzz, readAll, scratchFile } from '../support/input';
+import { folderOf } from '../support/scratch';
 import { storedFrame } from '../support/zstd-samples';
 
 const compressors = {

@@ -1,19 +1,14 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { scratchFolder } from './scratch';
+import { folderOf } from './scratch';
 
 export const MAIN = join(__dirname, '../../dist/cli/main.js');
 
 /** A scratch folder that holds `files`, with ways to run the command in it. */
 export function workspace(files = {}) {
-  const cwd = scratchFolder();
-  for (const [name, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(cwd, name)), { recursive: true });
-    writeFileSync(join(cwd, name), content);
-  }
+  const cwd = folderOf(files);
   const toArguments = (args) => (typeof args === 'string' ? args.split(' ') : args);
 
   function run(args, input = '') {

@@ -1,21 +1,8 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { readDocuments } from '../../lib/input/read-documents';
 import { scratchFolder } from './scratch';
-
-/** Pipes with names, signals, symbolic links and /dev/stdin. */
-export const IS_POSIX = process.platform !== 'win32';
-
-/** A scratch folder that holds `files`: contents by relative path. */
-export function folderOf(files) {
-  const root = scratchFolder();
-  for (const [name, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(root, name)), { recursive: true });
-    writeFileSync(join(root, name), content);
-  }
-  return root;
-}
 
 export function scratchFile(name, content) {
   const path = join(scratchFolder(), name);
