@@ -34,8 +34,19 @@ export class Probe {
   }
 
   /** `through` is a command that runs its arguments. */
-  async run(side: Side, work: Work, through: readonly string[] = []): Promise<Outcome> {
-    const [program, ...args] = [...through, process.execPath, this.script, JSON.stringify([side, work])];
+  async run(
+    side: Side,
+    work: Work,
+    through: readonly string[] = [],
+    nodeFlags: readonly string[] = [],
+  ): Promise<Outcome> {
+    const [program, ...args] = [
+      ...through,
+      process.execPath,
+      ...nodeFlags,
+      this.script,
+      JSON.stringify([side, work]),
+    ];
     return JSON.parse(await run(program, args));
   }
 }

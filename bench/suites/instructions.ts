@@ -20,7 +20,10 @@ async function measure(session: Session, corpus: Corpus) {
   const record = join(session.scratch, 'cachegrind.out');
   const cachegrind = ['valgrind', '--tool=cachegrind', '--cache-sim=no', `--cachegrind-out-file=${record}`];
   const execute = async (side: Side, batches: number[]) => {
-    const outcome = await probe.run(side, { call: 'countMany', patterns, batches }, cachegrind);
+    // Or else V8's compiler and collector threads would add more to one run than to another.
+    const outcome = await probe.run(side, { call: 'countMany', patterns, batches }, cachegrind, [
+      '--predictable',
+    ]);
     return { ...outcome, instructions: Number(/^summary: (\d+)/m.exec(readFileSync(record, 'utf8'))?.[1]) };
   };
   const secondBatch = async (side: Side) => {
