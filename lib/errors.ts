@@ -32,6 +32,7 @@ export class FmIndexError extends Error {
   /** Test this, and not the message, which may change. */
   readonly code: FmIndexErrorCode;
 
+  /** `cause` is the error from below, where there is one. */
   constructor(code: FmIndexErrorCode, message: string, options?: { cause?: unknown }) {
     super(message, options);
     this.code = code;

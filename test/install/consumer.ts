@@ -45,6 +45,12 @@ export async function useMetadata(book: Book): Promise<void> {
   await FmIndex.build([{ text: 'e', metadata: 7n }]);
 }
 
+export async function namesIn(folder: string): Promise<string[]> {
+  const names: string[] = [];
+  for await (const d of readDocuments(folder)) names.push(d.name);
+  return names;
+}
+
 export function metadataOf(document: Document): JsonValue | undefined {
   return typeof document === 'object' && 'text' in document ? document.metadata : undefined;
 }
