@@ -44,10 +44,12 @@ export interface Rows {
 }
 
 export interface SuperblockPlan {
+  /** Quad trees, or else binary ones, whose bits may be `rrr`. */
+  quad: boolean;
   rrr: boolean;
   blockShift: number;
   unitsPerBlock: number;
-  /** `SYMBOLS` for each block. */
+  /** In bits; `SYMBOLS` for each block. */
   codeLengths: Uint8Array;
   /** Occurrences of each symbol to the left of the superblock. */
   before: Float64Array;
@@ -91,6 +93,8 @@ interface Addon {
   copyIn(storage: Storage, offset: number, source: Uint8Array): void;
   copyOut(storage: Storage, offset: number, target: Uint8Array): void;
   dropResidentPages(storage: Storage): void;
+  /** Until it is released, the file is read as one that is used from end to end. */
+  sweep(storage: Storage): Handle<'sweep'>;
   openIndex(storage: Storage, name: string, header: NativeHeader, kernel: number): RowIndex;
   kernelOf(index: RowIndex): string;
   readParcel(index: RowIndex, section: number, parcel: number): Buffer;

@@ -11,7 +11,7 @@ import {
   Section,
 } from '../format/layout';
 import { Pacer } from '../support/pacer';
-import { shapeBlocks } from './block-sizing';
+import { BINARY_TREES, shapeBlocks } from './block-sizing';
 import { huffmanLengths } from './huffman';
 import { inOrder } from './scheduling';
 import { usesRrr } from './settings';
@@ -134,7 +134,7 @@ export async function writeContextBlocks(
       const unitStarts = edges.subarray(first, after).map((row) => row - edges[first]);
       return { begin: edges[first], end: edges[after], unitStarts };
     },
-    plan: (counts) => ({ blockShift: 0, unitsPerBlock: 1, codeLengths: shapeBlocks(counts) }),
+    plan: (counts) => ({ blockShift: 0, unitsPerBlock: 1, codeLengths: shapeBlocks(counts, BINARY_TREES) }),
   });
   await writeSamples(context);
 }

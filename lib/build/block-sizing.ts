@@ -7,12 +7,27 @@ import {
   LONGEST_BLOCK_CODE,
 } from '../format/layout';
 import { huffmanCost, huffmanLengths } from './huffman';
+import { quadCodeLengths, quadTreeCost } from './quad-trees';
 
-/**
- * What one bit of a tree weighs against one bit of a header. A plain bit takes 16/15 of a bit in the
- * file, and is also a rank that some query must do. RRR squeezes out most of what larger blocks add.
- */
-const TREE_BIT_WEIGHT = { plain: 1.6, rrr: 0.3 };
+/** A kind of tree for a block, given the block's histogram. */
+export interface Trees {
+  /** In bits of the file. */
+  cost(histogram: Int32Array): number;
+  writeCodeLengths(histogram: Int32Array, lengths: Uint8Array): void;
+}
+
+/** What one bit of a tree weighs against one of a header: RRR squeezes out most of what larger blocks add. */
+const RRR_BIT_WEIGHT = 0.3;
+
+export const BINARY_TREES: Trees = {
+  cost(histogram) {
+    const { symbols, bits } = huffmanCost(histogram);
+    return BLOCK_HEADER_BITS + BLOCK_HEADER_BITS_PER_SYMBOL * symbols + RRR_BIT_WEIGHT * bits;
+  },
+  writeCodeLengths: (histogram, lengths) => huffmanLengths(histogram, LONGEST_BLOCK_CODE, lengths),
+};
+
+export const QUAD_TREES: Trees = { cost: quadTreeCost, writeCodeLengths: quadCodeLengths };
 
 function histogramsOf(counts: Int32Array): Int32Array[] {
   return Array.from({ length: counts.length / SYMBOLS }, (_, i) =>
@@ -31,13 +46,8 @@ function mergePairs(counts: Int32Array): Int32Array {
   return pairs;
 }
 
-function costOf(counts: Int32Array, weight: number): number {
-  let cost = 0;
-  for (const histogram of histogramsOf(counts)) {
-    const { symbols, bits } = huffmanCost(histogram);
-    cost += BLOCK_HEADER_BITS + BLOCK_HEADER_BITS_PER_SYMBOL * symbols + weight * bits;
-  }
-  return cost;
+function costOf(counts: Int32Array, trees: Trees): number {
+  return histogramsOf(counts).reduce((cost, histogram) => cost + trees.cost(histogram), 0);
 }
 
 /**
@@ -47,13 +57,12 @@ function costOf(counts: Int32Array, weight: number): number {
 export function chooseBlocks(
   counts: Int32Array,
   shift: number,
-  rrr: boolean,
+  trees: Trees,
 ): { counts: Int32Array; shift: number } {
-  const weight = rrr ? TREE_BIT_WEIGHT.rrr : TREE_BIT_WEIGHT.plain;
-  let best = { counts, shift, cost: costOf(counts, weight) };
+  let best = { counts, shift, cost: costOf(counts, trees) };
   while (best.shift < LARGEST_BLOCK_SHIFT) {
     const doubled = mergePairs(best.counts);
-    const cost = costOf(doubled, weight);
+    const cost = costOf(doubled, trees);
     if (cost >= best.cost) break;
     best = { counts: doubled, shift: best.shift + 1, cost };
   }
@@ -61,10 +70,10 @@ export function chooseBlocks(
 }
 
 /** The code lengths of each block, one after the other. */
-export function shapeBlocks(counts: Int32Array): Uint8Array {
+export function shapeBlocks(counts: Int32Array, trees: Trees): Uint8Array {
   const lengths = new Uint8Array(counts.length);
   for (const [block, histogram] of histogramsOf(counts).entries()) {
-    huffmanLengths(histogram, LONGEST_BLOCK_CODE, lengths.subarray(block * SYMBOLS));
+    trees.writeCodeLengths(histogram, lengths.subarray(block * SYMBOLS));
   }
   return lengths;
 }

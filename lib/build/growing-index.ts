@@ -12,7 +12,7 @@ import type { Shape } from './settings';
 import { type PassContext, writeFixedBlocks } from './superblocks';
 
 /** An index between two chunks is read once, so the largest superblocks of plain bits will do. */
-const INTERIM_SHAPE = { variant: 'fixed-block', superblockShift: 19, blockShift: 14 } as const;
+const INTERIM_SHAPE = { variant: 'fixed-block', superblockShift: 18, blockShift: 14 } as const;
 
 export interface BuildContext {
   name: string;
@@ -30,8 +30,8 @@ async function loadTree(old: IndexFile, signal: AbortSignal): Promise<IndexFile>
   const writer = new IndexWriter(sink);
   const pacer = new Pacer(signal);
   try {
-    for (const parcel of old.parcels(Section.tree)) {
-      await writer.add(Section.tree, parcel);
+    for (const parcel of old.parcels(old.tree)) {
+      await writer.add(old.tree, parcel);
       await pacer.breathe();
     }
     return await writer.finish(old.name, { ...old.header, sampleRate: 0 }, old.symbolCounts);
@@ -53,7 +53,7 @@ export class GrowingIndex {
   /** Takes over `old`. */
   constructor(build: BuildContext, old: IndexFile | undefined) {
     this.#build = build;
-    this.#old = old;
+    this.#old = old?.expectSweeps();
   }
 
   get old(): OldIndex {
@@ -100,7 +100,7 @@ export class GrowingIndex {
     try {
       const interim = await this.#merge(new IndexWriter(sink), { ...shape, ...INTERIM_SHAPE }, undefined);
       await this.#old?.discard();
-      this.#old = interim;
+      this.#old = interim.expectSweeps();
       this.#chunk = native.createChunk();
       this.#chunkSize = 0;
     } finally {

@@ -24,6 +24,19 @@ function sortSymbols(counts: Counts): number {
   return size;
 }
 
+/** The symbols that occur, lightest first. Valid until the next call into this file. */
+export function sortedWeights(counts: Counts): {
+  size: number;
+  weights: Float64Array;
+  symbolAt(i: number): number;
+} {
+  return { size: sortSymbols(counts), weights, symbolAt };
+}
+
+function symbolAt(i: number): number {
+  return keys[i] % SYMBOL_SPAN;
+}
+
 /** Huffman's merging, with two queues. Fills `parents`, leaves first, and returns the total of the code lengths. */
 function mergeLightest(size: number): number {
   weights[size] = Number.POSITIVE_INFINITY;
@@ -93,6 +106,6 @@ export function huffmanLengths(
   for (let node = 2 * size - 3; node >= 0; node--) depths[node] = depths[parents[node]] + 1;
   // The lightest symbol is the deepest.
   if (depths[0] > limit) limitDepths(size, limit);
-  for (let i = 0; i < size; i++) lengths[keys[i] - weights[i] * SYMBOL_SPAN] = depths[i];
+  for (let i = 0; i < size; i++) lengths[symbolAt(i)] = depths[i];
   return lengths;
 }

@@ -3,6 +3,7 @@ import type { IndexFile } from '../format/index-file';
 import {
   BLOCKS_PER_SUPERBLOCK,
   LARGEST_BLOCK_SHIFT,
+  LARGEST_QUAD_SUPERBLOCK_SHIFT,
   LARGEST_SAMPLE_RATE,
   LARGEST_SUPERBLOCK_SHIFT,
   SMALLEST_BLOCK_SHIFT,
@@ -22,8 +23,6 @@ import {
 import type { AppendOptions, BuildOptions, Progress, Variant } from '../types';
 
 const DEFAULT_SAMPLE_RATE = 32;
-/** Room for blocks from 4 KiB up. RRR does better with larger ones. */
-const PLAIN_SUPERBLOCK_SHIFT = 18;
 
 /** What decides the bytes of the file, besides the corpus. */
 export interface Shape {
@@ -52,6 +51,16 @@ export function hasFixedBlocks(variant: Variant): boolean {
 
 export function usesRrr(variant: Variant): boolean {
   return variant === 'fixed-block-rrr' || variant === 'ssa-rrr';
+}
+
+export function usesQuadTrees(variant: Variant): boolean {
+  return variant === 'fixed-block';
+}
+
+/** As large as the layout allows, and as 64 blocks of a given size are. */
+function superblockShiftOf(variant: Variant, blockShift: number): number {
+  const largest = usesQuadTrees(variant) ? LARGEST_QUAD_SUPERBLOCK_SHIFT : LARGEST_SUPERBLOCK_SHIFT;
+  return blockShift ? Math.min(largest, blockShift + Math.log2(BLOCKS_PER_SUPERBLOCK)) : largest;
 }
 
 function resourcesOf(options: AppendOptions): Resources {
@@ -83,14 +92,10 @@ function shapeOf({
   checkChoice('variant', variant, VARIANTS);
   checkInteger('sampleRate', sampleRate, 1, LARGEST_SAMPLE_RATE);
   const blockShift = blockSize === undefined ? 0 : blockShiftOf(blockSize, variant);
-  const automatic = variant === 'fixed-block' ? PLAIN_SUPERBLOCK_SHIFT : LARGEST_SUPERBLOCK_SHIFT;
   return {
     variant,
     blockShift,
-    superblockShift: Math.min(
-      LARGEST_SUPERBLOCK_SHIFT,
-      blockShift ? blockShift + Math.log2(BLOCKS_PER_SUPERBLOCK) : automatic,
-    ),
+    superblockShift: superblockShiftOf(variant, blockShift),
     sampleRate: checkBoolean('countOnly', countOnly) ? 0 : sampleRate,
   };
 }
@@ -121,7 +126,7 @@ export function shapeToAppendTo({ name, header }: IndexFile): Shape {
   }
   return {
     variant,
-    superblockShift: header.superblockShift,
+    superblockShift: superblockShiftOf(variant, header.blockShift),
     blockShift: header.blockShift,
     sampleRate: header.sampleRate,
   };

@@ -4,10 +4,10 @@
 import { native, type Pass, type Rows, type SuperblockPlan, SYMBOLS } from '../addon/binding';
 import type { IndexWriter } from '../format/index-writer';
 import { BLOCKS_PER_SUPERBLOCK, Section } from '../format/layout';
-import { chooseBlocks, shapeBlocks } from './block-sizing';
+import { BINARY_TREES, chooseBlocks, QUAD_TREES, shapeBlocks } from './block-sizing';
 import type { Supervisor } from './progress';
 import { inOrder, Limiter } from './scheduling';
-import { type Shape, usesRrr } from './settings';
+import { type Shape, usesQuadTrees, usesRrr } from './settings';
 
 /** One pass over the rows of a BWT, and where its results go. */
 export interface PassContext {
@@ -64,6 +64,7 @@ export async function writeSuperblocks(
   recipe: SuperblockRecipe,
 ): Promise<Float64Array> {
   const { pass, rows, shape, threads, writer, supervisor } = context;
+  const quad = usesQuadTrees(shape.variant);
   const limiter = new Limiter(threads);
   const startBytes = supervisor.bytes;
   let seen: Promise<Float64Array> = Promise.resolve(new Float64Array(SYMBOLS));
@@ -83,7 +84,7 @@ export async function writeSuperblocks(
         // Its own job first: a failure to the left must not end the task while that still runs.
         const { source, counts, samples } = await reading;
         const before = await seenBefore;
-        const plan = { ...recipe.plan(counts), rrr: usesRrr(shape.variant), before };
+        const plan = { ...recipe.plan(counts), quad, rrr: usesRrr(shape.variant), before };
         return {
           packed: await limiter.run(() => native.packRows(control, pass, source, plan)),
           samples,
@@ -92,7 +93,7 @@ export async function writeSuperblocks(
       },
       async ({ packed, samples, end }) => {
         writer.addBitSizes(packed);
-        await writer.add(Section.tree, packed.bytes);
+        await writer.add(quad ? Section.quadTree : Section.tree, packed.bytes);
         if (samples.length > 0) await writer.add(Section.samples, samples);
         supervisor.update(startBytes + (end / rows) * (rows - startBytes));
       },
@@ -104,14 +105,19 @@ export async function writeSuperblocks(
 export function writeFixedBlocks(context: PassContext): Promise<Float64Array> {
   const { blockShift, superblockShift, variant } = context.shape;
   const unitShift = blockShift || superblockShift - Math.log2(BLOCKS_PER_SUPERBLOCK);
+  const trees = usesQuadTrees(variant) ? QUAD_TREES : BINARY_TREES;
   return writeSuperblocks(context, {
     ...evenSlices(context, unitShift),
     withSamples: true,
     plan(unitCounts) {
       const { counts, shift } = blockShift
         ? { counts: unitCounts, shift: blockShift }
-        : chooseBlocks(unitCounts, unitShift, usesRrr(variant));
-      return { blockShift: shift, unitsPerBlock: 2 ** (shift - unitShift), codeLengths: shapeBlocks(counts) };
+        : chooseBlocks(unitCounts, unitShift, trees);
+      return {
+        blockShift: shift,
+        unitsPerBlock: 2 ** (shift - unitShift),
+        codeLengths: shapeBlocks(counts, trees),
+      };
     },
   });
 }

@@ -1,9 +1,9 @@
 import { constants, type FileHandle, open } from 'node:fs/promises';
-import { allocating, KERNEL, native, type RowIndex, type Storage } from '../addon/binding';
+import { allocating, type Handle, KERNEL, native, type RowIndex, type Storage } from '../addon/binding';
 import { discard } from '../addon/jobs';
 import { FmIndexError } from '../errors';
 import { checkHeader, type Header, readFront } from './header';
-import { damaged, HEADER_BYTES, type Section } from './layout';
+import { damaged, HEADER_BYTES, Section } from './layout';
 
 /** Bytes moved in one step: few enough for a short turn of the event loop. */
 export const COPY_BYTES = 2 ** 22;
@@ -40,6 +40,7 @@ export class IndexFile {
   readonly rows: number;
   readonly index: RowIndex;
   readonly #storage: Storage;
+  #sweep: Handle | undefined;
 
   /** Takes over the storage, even if it fails. */
   constructor(name: string, storage: Storage, size: number) {
@@ -86,6 +87,17 @@ export class IndexFile {
     return this.rows - this.symbolCounts[0];
   }
 
+  /** The section that holds the BWT. */
+  get tree(): Section {
+    return this.parcelCount(Section.quadTree) > 0 ? Section.quadTree : Section.tree;
+  }
+
+  /** Says that from now on the file is read from end to end, and not searched where it lies. */
+  expectSweeps(): this {
+    this.#sweep ??= native.sweep(this.#storage);
+    return this;
+  }
+
   parcelCount(section: Section): number {
     return this.header.sections.find(({ type }) => type === section)?.parcels ?? 0;
   }
@@ -120,12 +132,17 @@ export class IndexFile {
 
   /** Closes it off the event loop. */
   discard(): Promise<void> {
-    native.release(this.#storage);
+    this.#releaseStorage();
     return discard(this.index);
   }
 
   close(): void {
     native.release(this.index);
+    this.#releaseStorage();
+  }
+
+  #releaseStorage(): void {
+    if (this.#sweep) native.release(this.#sweep);
     native.release(this.#storage);
   }
 }

@@ -19,12 +19,14 @@ export const Section = {
   starts: 5,
   labels: 6,
   labelIndex: 7,
+  quadTree: 8,
 } as const;
 export type Section = (typeof Section)[keyof typeof Section];
 
 export const SMALLEST_BLOCK_SHIFT = 6;
 export const LARGEST_BLOCK_SHIFT = 15;
 export const LARGEST_SUPERBLOCK_SHIFT = 19;
+export const LARGEST_QUAD_SUPERBLOCK_SHIFT = 18;
 export const BLOCKS_PER_SUPERBLOCK = 64;
 export const LONGEST_BLOCK_CODE = 11;
 export const LONGEST_TREE_CODE = 16;

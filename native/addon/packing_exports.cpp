@@ -65,7 +65,8 @@ Napi::Value withSizes(Napi::Env env, const char* name, Napi::Value value, BitSiz
 // Uses up the source.
 Napi::Value packRows(Call call) {
   const auto fields = call[3].As<Napi::Object>();
-  const SuperblockPlan plan{codingOf(fields["rrr"]),
+  const SuperblockPlan plan{booleanOf(fields["quad"]),
+                            codingOf(fields["rrr"]),
                             static_cast<unsigned>(integerOf(fields["blockShift"])),
                             {},
                             copyOf<uint8_t>(fields["codeLengths"]),

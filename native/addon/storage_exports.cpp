@@ -58,6 +58,7 @@ Napi::Value copyIn(Call call) {
 Napi::Value copyOut(Call call) {
   const std::span<uint8_t> target = elementsOf<uint8_t>(call[2]);
   const ByteView source = within(borrow<Storage>(call[0]).bytes(), integerOf(call[1]), target.size());
+  borrow<Storage>(call[0]).request(source);
   std::copy(source.begin(), source.end(), target.begin());
   return noResult(call.Env());
 }
@@ -65,6 +66,10 @@ Napi::Value copyOut(Call call) {
 Napi::Value dropResidentPages(Call call) {
   borrow<Storage>(call[0]).dropResidentPages();
   return noResult(call.Env());
+}
+
+Napi::Value sweep(Call call) {
+  return wrap(call.Env(), std::make_shared<Storage::Sweep>(share<Storage>(call[0])));
 }
 
 IndexHeader headerOf(const Napi::Object& fields) {
@@ -91,7 +96,7 @@ Napi::Value openIndex(Call call) {
 }
 
 Napi::Value kernelOf(Call call) {
-  return Napi::String::New(call.Env(), borrow<RowIndex>(call[0]).bwt->kernel());
+  return Napi::String::New(call.Env(), borrow<RowIndex>(call[0]).kernelName);
 }
 
 Napi::Value readParcel(Call call) {
@@ -120,6 +125,7 @@ void exportStorage(Napi::Object exports) {
   define<copyIn>(exports, "copyIn");
   define<copyOut>(exports, "copyOut");
   define<dropResidentPages>(exports, "dropResidentPages");
+  define<sweep>(exports, "sweep");
   define<openIndex>(exports, "openIndex");
   define<kernelOf>(exports, "kernelOf");
   define<readParcel>(exports, "readParcel");

@@ -33,8 +33,7 @@ void ChunkRanker::extend(std::span<Step> steps) const {
     Range& range = steps[i].range;
     range = {old_->file.edgeAfterBoundary(before[i].lo, range.lo),
              old_->file.edgeAfterBoundary(before[i].hi, range.hi)};
-    if (range.lo > range.hi || range.hi > ranks_.oldRows)
-      old_->file.section(SectionId::kTree).failInconsistent();
+    if (range.lo > range.hi || range.hi > ranks_.oldRows) old_->file.tree().failInconsistent();
   }
 }
 
@@ -101,7 +100,7 @@ bool ChunkRanker::skipToQuery(Gap& gap, Step& step) const {
     const bool startsStripe = (gap.next & lowBits(stripeShift_)) == 0;
     if (startsStripe || (chunk_->cell(gap.next) & kMovesWholeRange) == 0) {
       const uint64_t rank = ranks_[gap.next - 1];
-      if (rank > ranks_.oldRows) old_->file.section(SectionId::kTree).failInconsistent();
+      if (rank > ranks_.oldRows) old_->file.tree().failInconsistent();
       step = {{rank, rank}, (*chunk_)[gap.next], 0};
       return true;
     }

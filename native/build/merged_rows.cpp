@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "rank/scalar_isa.h"
-
 namespace blockfm {
 namespace {
 
@@ -38,8 +36,6 @@ MergedRows::MergedRows(std::shared_ptr<const SortedChunk> chunk, std::shared_ptr
   if (!old_) return;
   require(old_->file.variant() <= Variant::kFixedBlockRrr, "only fixed blocks can be merged");
   require(old_->file.header().sampleRate == sampleRate, "the sample rate cannot change");
-  if (old_->file.variant() == Variant::kFixedBlockRrr) oldCoding_ = BitCoding::kRrr;
-  oldBlocks_.emplace(old_->file, oldCoding_);
 }
 
 RowSlice MergedRows::read(uint64_t begin, uint64_t end, bool withSamples) const {
@@ -95,15 +91,7 @@ uint64_t MergedRows::newRowsBefore(uint64_t row) const {
 
 std::vector<Symbol> MergedRows::oldSymbols(uint64_t begin, uint64_t end) const {
   std::vector<Symbol> symbols(end - begin);
-  std::vector<Symbol> block;
-  for (uint64_t row = begin; old_ && row < end;) {
-    const Place place = oldBlocks_->place<ScalarIsa>(row);
-    block.resize(place.offset + std::min<uint64_t>(place.room, old_->file.rows() - row));
-    expect(decodeBlock(*place.view, place.block, oldCoding_, block));
-    const uint64_t count = std::min<uint64_t>(place.room, end - row);
-    std::copy_n(block.data() + place.offset, count, symbols.data() + (row - begin));
-    row += count;
-  }
+  if (old_) old_->blocks.decode(begin, symbols);
   const uint64_t oldEnd = chunk_->ranks().oldTerminatorRow;
   if (begin <= oldEnd && oldEnd < end) symbols[oldEnd - begin] = chunk_->firstSymbol();
   return symbols;
@@ -137,7 +125,7 @@ void MergedRows::addNewSamples(uint64_t firstNew, std::span<const uint64_t> rank
 void MergedRows::expect(bool sound) const {
   if (sound) return;
   require(old_ != nullptr, "a sorted chunk must be consistent");
-  old_->file.section(SectionId::kTree).failInconsistent();
+  old_->file.tree().failInconsistent();
 }
 
 }  // namespace blockfm

@@ -2,12 +2,10 @@
 
 #include <atomic>
 #include <memory>
-#include <optional>
 #include <vector>
 
 #include "build/sorted_chunk.h"
 #include "search/index.h"
-#include "search/kernel/fixed_partition.h"
 
 namespace blockfm {
 
@@ -41,8 +39,6 @@ class MergedRows {
 
   std::shared_ptr<const SortedChunk> chunk_;
   std::shared_ptr<const RowIndex> old_;
-  BitCoding oldCoding_ = BitCoding::kPlain;
-  std::optional<FixedPartition> oldBlocks_;
   uint64_t sampleRate_;
   mutable std::atomic<uint64_t> terminatorRow_;
 };

@@ -4,7 +4,8 @@
 #include <vector>
 
 #include "build/histogram.h"
-#include "rank/superblock_writer.h"
+#include "rank/matrix_writer.h"
+#include "rank/quad_writer.h"
 
 namespace blockfm {
 
@@ -33,7 +34,8 @@ class SuperblockSource {
       for (unsigned symbol = 0; symbol < kSymbols; ++symbol) counts[symbol] += unitCounts_[unit][symbol];
     }
     unitCounts_.clear();
-    return packSuperblock(symbols_, plan, alphabet, control);
+    if (plan.quad) return packQuadSuperblock(symbols_, plan, alphabet, control);
+    return packMatrixSuperblock(symbols_, plan, alphabet, control);
   }
 
  private:

@@ -3,13 +3,13 @@
 #include <utility>
 
 #include "platform/error.h"
-#include "rank/superblock.h"
+#include "rank/quad_superblock.h"
 
 namespace blockfm {
 namespace {
 
 constexpr std::array<const char*, kSections> kSectionNames = {
-    "tree", "shape", "boundaries", "samples", "anchors", "starts", "labels", "label index"};
+    "tree", "shape", "boundaries", "samples", "anchors", "starts", "labels", "label index", "quad tree"};
 
 std::string blame(const std::string& name, uint64_t type) {
   const std::string kind = type < kSections ? kSectionNames[type] : "type " + std::to_string(type);
@@ -57,6 +57,9 @@ IndexFile::IndexFile(const std::string& name, std::shared_ptr<const Storage> sto
     Section& section = listing.type < kSections ? sections_[listing.type] : sections_.emplace_back();
     section = {blame(name, listing.type), storage_, std::move(entries)};
   }
+  expect(
+      !hasQuadTree() || (variant() == Variant::kFixedBlock && superblockShift() <= kMaxQuadSuperblockShift),
+      name);
 }
 
 }  // namespace blockfm

@@ -21,11 +21,12 @@ enum class SectionId : uint8_t {
   kAnchors,
   kStarts,
   kLabels,
-  kLabelIndex
+  kLabelIndex,
+  kQuadTree
 };
 
 constexpr size_t kVariants = 5;
-constexpr size_t kSections = 8;
+constexpr size_t kSections = 9;
 constexpr uint64_t kMaxRows = uint64_t{1} << 40;
 
 // A row of the table of sections. A type that is no SectionId is one that this release may ignore.
@@ -59,9 +60,14 @@ class IndexFile {
   const Alphabet& alphabet() const { return alphabet_; }
   uint64_t rows() const { return alphabet_.rows(); }
   const Storage& storage() const { return *storage_; }
+  std::unique_ptr<Storage::Sweep> sweep() const { return std::make_unique<Storage::Sweep>(storage_); }
 
   // Empty if the file has none of the type.
   const Section& section(SectionId id) const { return sections_[static_cast<size_t>(id)]; }
+
+  // The section that holds the BWT.
+  bool hasQuadTree() const { return section(SectionId::kQuadTree).size() > 0; }
+  const Section& tree() const { return section(hasQuadTree() ? SectionId::kQuadTree : SectionId::kTree); }
 
   // Those of unknown types too.
   const std::vector<Section>& sections() const { return sections_; }

@@ -1,6 +1,7 @@
 // What differs between compilers: forced inlining, per-function instruction sets and prefetching.
 #pragma once
 
+#include <atomic>
 #include <bit>
 
 #if defined(__x86_64__) || defined(_M_X64)
@@ -24,6 +25,20 @@
 #define BLOCKFM_FLATTEN
 #endif
 
+// Functions between these two, templates too, are compiled for an instruction set. MSVC needs no telling.
+#define BLOCKFM_PRAGMA(text) _Pragma(#text)
+#if defined(__clang__)
+#define BLOCKFM_BEGIN_TARGET(features) \
+  BLOCKFM_PRAGMA(clang attribute push(__attribute__((target(features))), apply_to = function))
+#define BLOCKFM_END_TARGET BLOCKFM_PRAGMA(clang attribute pop)
+#elif defined(__GNUC__)
+#define BLOCKFM_BEGIN_TARGET(features) BLOCKFM_PRAGMA(GCC push_options) BLOCKFM_PRAGMA(GCC target(features))
+#define BLOCKFM_END_TARGET BLOCKFM_PRAGMA(GCC pop_options)
+#else
+#define BLOCKFM_BEGIN_TARGET(features)
+#define BLOCKFM_END_TARGET
+#endif
+
 static_assert(std::endian::native == std::endian::little, "index files are read in place as little-endian");
 static_assert(sizeof(void*) == 8, "blockfm needs a 64-bit address space");
 
@@ -38,6 +53,9 @@ BLOCKFM_INLINE void prefetch(const void* address) {
   __prefetch(address);
 #endif
 }
+
+// Makes the compiler load what it has just stored, where it would pick a vector apart at a higher cost.
+BLOCKFM_INLINE void forgetRegisters() { std::atomic_signal_fence(std::memory_order_seq_cst); }
 
 // One instruction where it is inlined into a kernel whose instruction set has one.
 BLOCKFM_INLINE unsigned popcount(unsigned long long word) {

@@ -62,8 +62,8 @@ CpuFeatures detect() {
   features.avx2 = hasAll(saved, {1 /*XMM*/, 2 /*YMM*/}) && hasAll(basic.ecx, {23 /*POPCNT*/, 28 /*AVX*/}) &&
                   hasAll(extended.ebx, {3 /*BMI1*/, 5 /*AVX2*/, 8 /*BMI2*/});
   features.avx512 = features.avx2 && hasAll(saved, {5, 6, 7 /*masks and ZMM*/}) &&
-                    hasAll(extended.ebx, {16 /*F*/, 30 /*BW*/, 31 /*VL*/}) &&
-                    hasAll(extended.ecx, {14 /*VPOPCNTDQ*/});
+                    hasAll(extended.ebx, {16 /*F*/, 30 /*BW*/, 31 /*VL*/});
+  features.vectorPopcount = features.avx512 && hasAll(extended.ecx, {14 /*VPOPCNTDQ*/});
   return features;
 }
 

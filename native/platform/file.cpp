@@ -1,5 +1,7 @@
 #include "platform/file.h"
 
+#include <algorithm>
+#include <bit>
 #include <string>
 #include <system_error>
 
@@ -10,6 +12,8 @@
 #else
 #include <sys/file.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
 #include <cerrno>
 #endif
 
@@ -39,6 +43,16 @@ FileMapping::~FileMapping() { UnmapViewOfFile(address_); }
 // Unlocking pages that are not locked is the documented way to trim them from the working set.
 void FileMapping::dropResidentPages() const { VirtualUnlock(address_, size_); }
 
+// Windows takes no such advice for a view, and reads small clusters.
+void FileMapping::readAhead(bool /*wanted*/) const {}
+
+void requestPages(const void* address, size_t bytes) {
+  WIN32_MEMORY_RANGE_ENTRY range{const_cast<void*>(address), bytes};
+  PrefetchVirtualMemory(GetCurrentProcess(), 1, &range, 0);
+}
+
+uint64_t pagesReadFromDisk() { return 0; }
+
 LockResult tryLock(FileHandle file) {
   // Windows locks are mandatory, so lock a byte that no file reaches.
   OVERLAPPED position{};
@@ -54,11 +68,37 @@ LockResult tryLock(FileHandle file) {
 FileMapping::FileMapping(FileHandle file, size_t bytes)
     : address_(mmap(nullptr, bytes, PROT_READ, MAP_SHARED, file, 0)), size_(bytes) {
   if (address_ == MAP_FAILED) failToMap(errno, errno == ENOMEM);
+  readAhead(false);
 }
 
 FileMapping::~FileMapping() { munmap(address_, size_); }
 
 void FileMapping::dropResidentPages() const { madvise(address_, size_, MADV_DONTNEED); }
+
+void FileMapping::readAhead(bool wanted) const {
+  madvise(address_, size_, wanted ? MADV_NORMAL : MADV_RANDOM);
+}
+
+void requestPages(const void* address, size_t bytes) {
+  // Linux cuts a request short at the disk's window, which is this small by default.
+  constexpr uintptr_t kLargestRequest = 1 << 17;
+  const auto first = reinterpret_cast<uintptr_t>(address);
+  const auto pageBytes = static_cast<uintptr_t>(sysconf(_SC_PAGESIZE));
+  for (uintptr_t at = first & ~(pageBytes - 1); at < first + bytes; at += kLargestRequest)
+    madvise(std::bit_cast<void*>(at), std::min(kLargestRequest, first + bytes - at), MADV_WILLNEED);
+}
+
+uint64_t pagesReadFromDisk() {
+  rusage usage{};
+#ifdef __linux__
+  // Its blocks have 512 bytes, and network file systems count none.
+  getrusage(RUSAGE_THREAD, &usage);
+  return usage.ru_inblock / 8 + usage.ru_majflt;
+#else
+  getrusage(RUSAGE_SELF, &usage);
+  return usage.ru_inblock + usage.ru_majflt;
+#endif
+}
 
 LockResult tryLock(FileHandle file) {
   if (flock(file, LOCK_EX | LOCK_NB) == 0) return LockResult::kLocked;

@@ -13,6 +13,7 @@ using FileHandle = int;
 #endif
 
 // A read-only view of a whole file, shared with every process that maps it. It outlives the handle.
+// Searches jump about, so a missing page is read by itself and not with megabytes of its neighbours.
 class FileMapping {
  public:
   FileMapping(FileHandle file, size_t bytes);
@@ -25,10 +26,19 @@ class FileMapping {
   // Takes the pages out of this process's resident set. They come back when they are next read.
   void dropResidentPages() const;
 
+  // Whether the system should read far ahead of a missing page after all.
+  void readAhead(bool wanted) const;
+
  private:
   void* address_ = nullptr;
   size_t size_;
 };
+
+// Starts reading these bytes of a mapping from disk, and does not wait. Only a hint.
+void requestPages(const void* address, size_t bytes);
+
+// A running total for this thread, or else for the process, in pages of 4 KiB. 0 where it is not known.
+uint64_t pagesReadFromDisk();
 
 enum class LockResult { kLocked, kBusy, kUnsupported };
 

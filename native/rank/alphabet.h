@@ -18,7 +18,8 @@ using SymbolCounts = std::array<uint64_t, kSymbols>;
 // The symbols of one BWT, and where the rows of each begin.
 class Alphabet {
  public:
-  static constexpr uint16_t kAbsent = 0xffff;
+  static constexpr uint16_t kAbsent = 0x8000;
+  static constexpr uint16_t kSlotOrZero = kAbsent - 1;  // a mask
 
   explicit Alphabet(const SymbolCounts& counts) : counts_(counts) {
     for (unsigned symbol = 0; symbol < kSymbols; ++symbol) {
@@ -29,6 +30,7 @@ class Alphabet {
   }
 
   const SymbolCounts& counts() const { return counts_; }
+  const SymbolCounts& firstRows() const { return firstRows_; }
   uint64_t rows() const { return rows_; }
   unsigned size() const { return size_; }
 

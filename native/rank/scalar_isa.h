@@ -4,9 +4,11 @@
 
 namespace blockfm {
 
-// The instruction set that every processor has. Others reuse its count where they add a popcount.
+// The instruction set that every processor has. Others replace what they can do better.
 struct ScalarIsa {
-  static constexpr const char* kName = "portable";
+  static constexpr size_t kWalksAhead = 24;
+
+  static BLOCKFM_INLINE void fetch(const void* address) { prefetch(address); }
 
   // The ones among the first `count` of 256 bits, without a branch.
   static BLOCKFM_INLINE uint32_t countOnes(const uint8_t* run, uint64_t count) {
@@ -15,11 +17,6 @@ struct ScalarIsa {
     // The product holds, in byte w, the ones before word w.
     const uint64_t byte = count / 64 * 8;
     return (words * 0x010101 >> byte & 0xff) + popcount(load<uint64_t>(run + byte) & lowBits(count % 64));
-  }
-
-  template <class Work>
-  BLOCKFM_FLATTEN static auto run(Work work) {
-    return work();
   }
 };
 

@@ -40,9 +40,6 @@ class Bwt {
   Bwt& operator=(const Bwt&) = delete;
   virtual ~Bwt() = default;
 
-  // The name of the instruction set that this object's code is compiled for.
-  virtual const char* kernel() const = 0;
-
   // One step of backward search for each of up to kBatch ranges. An empty range keeps its exact place.
   // After a boundary, the edges need IndexFile::edgeAfterBoundary.
   virtual void extend(std::span<Step> steps) const = 0;
@@ -52,6 +49,9 @@ class Bwt {
 
   // One LF step for each of up to kBatch rows: the symbol that follows it, and the row that it leads to.
   virtual void advance(std::span<Move> moves) const = 0;
+
+  // Whether batches are waiting for the disk, so that asking early for pages is worth its cost.
+  virtual bool isPaging() const { return false; }
 };
 
 }  // namespace blockfm

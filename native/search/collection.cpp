@@ -98,6 +98,7 @@ std::vector<SharedSpan> Collection::sharedSpans(ByteView text, SpanLimits limits
 
 void Collection::verify(const Control& control) const {
   for (const auto& part : parts_) {
+    const auto sweep = part->file.sweep();
     for (const Section& section : part->file.sections()) {
       for (size_t parcel = 0; parcel < section.size(); ++parcel) {
         control.check();

@@ -7,7 +7,7 @@
 #include "format/documents.h"
 #include "format/index_file.h"
 #include "format/samples.h"
-#include "search/kernel/kernels.h"
+#include "search/disk_aware_bwt.h"
 #include "search/prefix_table.h"
 
 namespace blockfm {
@@ -15,11 +15,17 @@ namespace blockfm {
 // The parts of an index that are in row order. A build needs no more of the index that it grows.
 struct RowIndex {
   RowIndex(IndexFile source, const Kernel& kernel)
-      : file(std::move(source)), bwt(kernel.open(file)), samples(file) {}
+      : file(std::move(source)),
+        kernelName(kernel.name),
+        blocks(file),
+        bwt(openDiskAware(blocks, kernel)),
+        samples(file) {}
 
   Range allRows() const { return {0, file.rows()}; }
 
   const IndexFile file;
+  const char* const kernelName;
+  const Blocks blocks;
   const std::unique_ptr<const Bwt> bwt;
   const Samples samples;
 };

@@ -25,7 +25,7 @@ Section Section::of(std::string name, const std::vector<Bytes>& parcels) {
   return {std::move(name), std::move(storage), std::move(entries)};
 }
 
-ByteView Section::read(size_t parcel) const {
+ByteView Section::find(size_t parcel) const {
   if (parcel >= entries_.size()) fail(parcel, "is missing");
   const ParcelEntry& entry = entries_[parcel];
   const ByteView file = storage_->bytes();
@@ -33,9 +33,14 @@ ByteView Section::read(size_t parcel) const {
       (entry.offset | entry.length) % kCacheLine != 0) {
     fail(parcel, "is out of place");
   }
-  const ByteView bytes = file.subspan(entry.offset, entry.length);
+  return file.subspan(entry.offset, entry.length);
+}
+
+ByteView Section::read(size_t parcel) const {
+  const ByteView bytes = find(parcel);
+  storage_->request(bytes);
 #ifndef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
-  if (crc32c(bytes) != entry.checksum) fail(parcel, "fails its checksum");
+  if (crc32c(bytes) != entries_[parcel].checksum) fail(parcel, "fails its checksum");
 #endif
   return bytes;
 }

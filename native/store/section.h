@@ -36,6 +36,9 @@ class Section {
   // Checks the parcel on every call. It starts on a cache line and is a whole number of them.
   ByteView read(size_t parcel) const;
 
+  // Starts reading it from disk.
+  void request(size_t parcel) const { storage_->request(find(parcel)); }
+
   void expectSize(uint64_t parcels) const;
 
   void expect(bool sound, size_t parcel) const {
@@ -46,6 +49,7 @@ class Section {
   [[noreturn]] void failInconsistent() const;
 
  private:
+  ByteView find(size_t parcel) const;
   [[noreturn]] void fail(size_t parcel, const char* fault) const;
 
   std::string name_;
@@ -57,6 +61,12 @@ class Section {
 // opening costs nothing and damage never becomes an answer. Safe to share between threads.
 template <class View>
 class ParcelViews {
+  struct Slot {
+    View view;
+    std::atomic<bool> ready;
+    std::atomic<bool> requested;
+  };
+
  public:
   using Parse = std::function<View(const Section&, size_t parcel, ByteView)>;
 
@@ -68,12 +78,31 @@ class ParcelViews {
 
   const Section& section() const { return section_; }
 
-  BLOCKFM_INLINE const View& operator[](size_t parcel) const {
-    const Slot& slot = slots_[parcel];
-    if (!slot.ready.load(std::memory_order_acquire)) [[unlikely]] {
-      touch(parcel);
+  // A handle that a hot loop can keep in a register.
+  class Table {
+   public:
+    explicit Table(const ParcelViews& owner) : slots_(owner.slots_.data()), owner_(&owner) {}
+
+    BLOCKFM_INLINE const View& operator[](size_t parcel) const {
+      const Slot& slot = slots_[parcel];
+      if (!slot.ready.load(std::memory_order_acquire)) [[unlikely]] {
+        owner_->touch(parcel);
+      }
+      return slot.view;
     }
-    return slot.view;
+
+   private:
+    const Slot* slots_;
+    const ParcelViews* owner_;
+  };
+
+  Table table() const { return Table(*this); }
+  BLOCKFM_INLINE const View& operator[](size_t parcel) const { return table()[parcel]; }
+
+  // Starts reading a parcel from disk, unless it has been touched or requested.
+  void request(size_t parcel) const {
+    if (peek(parcel) == nullptr && !slots_[parcel].requested.exchange(true, std::memory_order_relaxed))
+      section_.request(parcel);
   }
 
   // Null unless the parcel has been touched.
@@ -82,11 +111,6 @@ class ParcelViews {
   }
 
  private:
-  struct Slot {
-    View view;
-    std::atomic<bool> ready;
-  };
-
   BLOCKFM_NOINLINE void touch(size_t parcel) const {
     const View view = parse_(section_, parcel, section_.read(parcel));
     const std::lock_guard lock(mutex_);

@@ -128,6 +128,6 @@ describe.each(FIXED_VARIANTS)('blocks of %s', (variant) => {
 test('the forced kernel is the one that runs', async () => {
   using index = await FmIndex.build('a');
   expect(index.stats.kernel).toMatch(
-    new RegExp(`^(${process.env.BLOCKFM_KERNEL ?? 'avx512|avx2|neon|portable'})$`),
+    new RegExp(`^(${process.env.BLOCKFM_KERNEL ?? 'avx512|avx512bw|avx2|neon|portable'})$`),
   );
 });

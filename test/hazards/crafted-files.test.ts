@@ -188,7 +188,7 @@ test('each number of the header, set to each extreme', async () => {
 test('parcels that overlap are refused, so that a small file cannot stand for endless work', async () => {
   const file = await bytesOf(CORPUS);
   const parts = partsOf(file);
-  const tree = parts.find(({ name }) => name === 'tree');
+  const tree = parts.find(({ name }) => name === 'quad tree');
   const labels = parts.find(({ name }) => name === 'labels');
   file.copy(file, labels.entry, tree.entry, tree.entry + 16);
   expect(() => FmIndex.fromBytes(seal(file, parts))).toThrow('its header and directory are inconsistent');

@@ -5,7 +5,17 @@ const COUNTS_BYTES = 8 * 257;
 const FIELDS =
   `fileBytes variant superblockShift blockShift sampleRate documents terminatorRow directoryOffset
   directoryChecksum treeBits rankCounters sampleBytes documentBytes`.split(/\s+/);
-const SECTIONS = ['tree', 'shape', 'boundaries', 'samples', 'anchors', 'starts', 'labels', 'label index'];
+const SECTIONS = [
+  'tree',
+  'shape',
+  'boundaries',
+  'samples',
+  'anchors',
+  'starts',
+  'labels',
+  'label index',
+  'quad tree',
+];
 
 const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
   let crc = byte;

@@ -2,27 +2,25 @@
 
 #ifdef BLOCKFM_X64
 
-#include "rank/scalar_isa.h"
+#include "platform/x86_intrinsics.h"
+#include "search/kernel/shared.h"
+
+BLOCKFM_BEGIN_TARGET("avx2,bmi,bmi2,popcnt")
 #include "search/kernel/compile_kernel.h"
-#include "search/kernel/kernels.h"
+#include "search/kernel/lanes_avx2.h"
+BLOCKFM_END_TARGET
 
 namespace blockfm {
 namespace {
 
-// The scalar count, compiled to POPCNT, BZHI and the BMI2 shifts.
+// The scalar count compiles to POPCNT, BZHI and the BMI2 shifts here.
 struct Avx2 : ScalarIsa {
-  static constexpr const char* kName = "avx2";
-
-  template <class Work>
-  BLOCKFM_TARGET("avx2,bmi,bmi2,popcnt")
-  BLOCKFM_FLATTEN static auto run(Work work) {
-    return work();
-  }
+  using Lanes = Avx2Lanes;
 };
 
 }  // namespace
 
-Kernel avx2Kernel() { return {Avx2::kName, openBwtFor<Avx2>}; }
+Kernel avx2Kernel() { return {"avx2", openBwtFor<Avx2>}; }
 
 }  // namespace blockfm
 

@@ -2,21 +2,21 @@
 
 #ifdef BLOCKFM_X64
 
-#include <immintrin.h>
+#include "platform/x86_intrinsics.h"
+#include "search/kernel/shared.h"
 
+BLOCKFM_BEGIN_TARGET("avx2,bmi,bmi2,popcnt,avx512f,avx512bw,avx512vl,avx512vpopcntdq")
 #include "search/kernel/compile_kernel.h"
-#include "search/kernel/kernels.h"
-
-#define BLOCKFM_AVX512 BLOCKFM_TARGET("avx2,bmi,bmi2,popcnt,avx512f,avx512bw,avx512vl,avx512vpopcntdq")
+#include "search/kernel/lanes_avx512.h"
 
 namespace blockfm {
 namespace {
 
-struct Avx512 {
-  static constexpr const char* kName = "avx512";
+struct Avx512 : ScalarIsa {
+  using Lanes = Avx512Lanes<true>;
 
   // One vector popcount. A shift of 64 or more clears a word, and one of 0 keeps it whole.
-  BLOCKFM_AVX512 static uint32_t countOnes(const uint8_t* run, uint64_t count) {
+  static uint32_t countOnes(const uint8_t* run, uint64_t count) {
     const __m256i unwanted = _mm256_subs_epu16(_mm256_setr_epi64x(64, 128, 192, 256),
                                                _mm256_set1_epi64x(static_cast<int64_t>(count)));
     const __m256i kept =
@@ -24,16 +24,15 @@ struct Avx512 {
     const __m128i counts = _mm256_maskz_cvtepi64_epi8(0xf, _mm256_popcnt_epi64(kept));
     return static_cast<uint32_t>(_mm_cvtsi128_si32(_mm_sad_epu8(counts, _mm_setzero_si128())));
   }
-
-  template <class Work>
-  BLOCKFM_AVX512 BLOCKFM_FLATTEN static auto run(Work work) {
-    return work();
-  }
 };
 
 }  // namespace
+}  // namespace blockfm
+BLOCKFM_END_TARGET
 
-Kernel avx512Kernel() { return {Avx512::kName, openBwtFor<Avx512>}; }
+namespace blockfm {
+
+Kernel avx512Kernel() { return {"avx512", openBwtFor<Avx512>}; }
 
 }  // namespace blockfm
 

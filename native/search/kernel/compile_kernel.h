@@ -1,56 +1,36 @@
-// Compiles every variant for one instruction set. An `Isa` has a name; countOnes(run, bits), for
-// the first bits of 32 bytes, and run(work), which carries the target attribute and inlines all of the
-// work. Nothing else is compiled with special flags, so no such instruction can leak into shared code.
+// Compiles every variant for one instruction set. An `Isa` has
+//
+//   Lanes                    a vector (lanes_portable.h)
+//   countOnes(run, bits)     the ones among the first bits of 32 bytes
+//   fetch(address)           asks for a cache line, or a page
+//   kWalksAhead              how early to ask
+//
+// Everything here and in the bodies is a template over it, so that each kernel has its own copy.
 #pragma once
 
-#include <memory>
-
-#include "rank/plain_bits.h"
-#include "rank/rrr_bits.h"
-#include "search/kernel/block_search.h"
-#include "search/kernel/context_partition.h"
+#include "search/kernel/matrix_search.h"
+#include "search/kernel/quad_search.h"
+#include "search/kernel/shared.h"
 #include "search/kernel/whole_tree_search.h"
 
 namespace blockfm {
 
-template <class Isa, class Search>
-class CompiledBwt final : public Bwt {
- public:
-  explicit CompiledBwt(const IndexFile& file) : search_(file) {}
-
-  const char* kernel() const override { return Isa::kName; }
-
-  void extend(std::span<Step> steps) const override {
-    Isa::run([&]() BLOCKFM_INLINE_LAMBDA { search_.extend(steps); });
-  }
-
-  size_t narrow(Range& range, ByteView bytes) const override {
-    return Isa::run([&]() BLOCKFM_INLINE_LAMBDA { return search_.narrow(range, bytes); });
-  }
-
-  void advance(std::span<Move> moves) const override {
-    Isa::run([&]() BLOCKFM_INLINE_LAMBDA { search_.advance(moves); });
-  }
-
- private:
-  Search search_;
-};
-
 template <class Isa>
-std::unique_ptr<Bwt> openBwtFor(const IndexFile& file) {
-  switch (file.variant()) {
+std::unique_ptr<Bwt> openBwtFor(const Blocks& blocks) {
+  switch (blocks.file().variant()) {
     case Variant::kFixedBlock:
-      return std::make_unique<CompiledBwt<Isa, BlockSearch<Isa, PlainBits, FixedPartition>>>(file);
+      if (blocks.file().hasQuadTree()) return std::make_unique<QuadSearch<Isa>>(blocks);
+      return std::make_unique<MatrixSearch<Isa, PlainBits, FixedPartition>>(blocks.file(), blocks.fixed());
     case Variant::kFixedBlockRrr:
-      return std::make_unique<CompiledBwt<Isa, BlockSearch<Isa, RrrBits, FixedPartition>>>(file);
+      return std::make_unique<MatrixSearch<Isa, RrrBits, FixedPartition>>(blocks.file(), blocks.fixed());
     case Variant::kSsa:
-      return std::make_unique<CompiledBwt<Isa, WholeTreeSearch<Isa, PlainBits>>>(file);
+      return std::make_unique<WholeTreeSearch<Isa, PlainBits>>(blocks.file());
     case Variant::kSsaRrr:
-      return std::make_unique<CompiledBwt<Isa, WholeTreeSearch<Isa, RrrBits>>>(file);
+      return std::make_unique<WholeTreeSearch<Isa, RrrBits>>(blocks.file());
     case Variant::kAffmi:
       break;
   }
-  return std::make_unique<CompiledBwt<Isa, BlockSearch<Isa, PlainBits, ContextPartition>>>(file);
+  return std::make_unique<MatrixSearch<Isa, PlainBits, ContextPartition>>(blocks.file(), blocks.contexts());
 }
 
 }  // namespace blockfm

@@ -17,7 +17,7 @@ class ContextPartition {
                [](const Section& /*section*/, size_t /*parcel*/, ByteView bytes) { return bytes; }),
         superblocks_(file.section(SectionId::kTree), file.section(SectionId::kTree).size(),
                      [&file, coding](const Section& section, size_t parcel, ByteView bytes) {
-                       return parseSuperblock(section, parcel, bytes, file.alphabet(), coding);
+                       return parseMatrixSuperblock(section, parcel, bytes, file.alphabet(), coding);
                      }) {}
 
   template <class Isa>
@@ -30,7 +30,7 @@ class ContextPartition {
     const uint64_t end = records[1].firstRow + (records[1].firstRow == rows_ ? 1 : 0);
     expect(records[0].firstRow <= row && row < end &&
            records[0].block / kMaxBlocks < superblocks_.section().size());
-    const SuperblockView& view = superblocks_[records[0].block / kMaxBlocks];
+    const MatrixView& view = superblocks_[records[0].block / kMaxBlocks];
     expect(records[0].block % kMaxBlocks < view.blockCount());
     return {&view, records[0].block % kMaxBlocks, static_cast<uint32_t>(row - records[0].firstRow),
             static_cast<uint32_t>(end - row)};
@@ -53,7 +53,7 @@ class ContextPartition {
   uint64_t rows_;
   BitVector<RrrBits> boundaries_;
   ParcelViews<ByteView> table_;
-  ParcelViews<SuperblockView> superblocks_;
+  ParcelViews<MatrixView> superblocks_;
 };
 
 }  // namespace blockfm

@@ -3,15 +3,15 @@
 #include <memory>
 #include <vector>
 
-#include "format/index_file.h"
+#include "search/blocks.h"
 #include "search/bwt.h"
 
 namespace blockfm {
 
 struct Kernel {
   const char* name;
-  // The file must outlive the result.
-  std::unique_ptr<Bwt> (*open)(const IndexFile& file);
+  // The blocks must outlive the result.
+  std::unique_ptr<Bwt> (*open)(const Blocks& blocks);
 };
 
 // Those that this processor can run, fastest first.
@@ -19,7 +19,9 @@ std::vector<Kernel> supportedKernels();
 
 Kernel portableKernel();
 Kernel avx2Kernel();
+Kernel avx512BwKernel();
 Kernel avx512Kernel();
 Kernel neonKernel();
+Kernel pagingKernel();
 
 }  // namespace blockfm

@@ -4,15 +4,14 @@
 
 #include <arm_neon.h>
 
-#include "rank/scalar_isa.h"
 #include "search/kernel/compile_kernel.h"
-#include "search/kernel/kernels.h"
+#include "search/kernel/lanes_neon.h"
 
 namespace blockfm {
 namespace {
 
 struct Neon : ScalarIsa {
-  static constexpr const char* kName = "neon";
+  using Lanes = NeonLanes;
 
   // Counts all 32 bytes in vector registers, and moves only the sum out of them.
   static BLOCKFM_INLINE uint32_t countOnes(const uint8_t* run, uint64_t count) {
@@ -33,7 +32,7 @@ struct Neon : ScalarIsa {
 
 }  // namespace
 
-Kernel neonKernel() { return {Neon::kName, openBwtFor<Neon>}; }
+Kernel neonKernel() { return {"neon", openBwtFor<Neon>}; }
 
 }  // namespace blockfm
 

@@ -1,9 +1,15 @@
-#include "rank/scalar_isa.h"
 #include "search/kernel/compile_kernel.h"
-#include "search/kernel/kernels.h"
+#include "search/kernel/lanes_portable.h"
 
 namespace blockfm {
+namespace {
 
-Kernel portableKernel() { return {ScalarIsa::kName, openBwtFor<ScalarIsa>}; }
+struct Portable : ScalarIsa {
+  using Lanes = PortableLanes;
+};
+
+}  // namespace
+
+Kernel portableKernel() { return {"portable", openBwtFor<Portable>}; }
 
 }  // namespace blockfm

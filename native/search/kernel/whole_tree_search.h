@@ -1,25 +1,21 @@
 #pragma once
 
-#include <utility>
-
-#include "format/index_file.h"
-#include "rank/wavelet_tree.h"
-#include "search/bwt.h"
+#include "search/kernel/shared.h"
 
 namespace blockfm {
 
 // Backward search and LF steps over one wavelet tree for the whole BWT: the SSA baselines.
 template <class Isa, class Bits>
-class WholeTreeSearch {
+class WholeTreeSearch final : public Bwt {
  public:
   explicit WholeTreeSearch(const IndexFile& file)
       : file_(file), tree_(file.section(SectionId::kTree), readShape(file)) {}
 
-  BLOCKFM_INLINE void extend(std::span<Step> steps) const {
+  BLOCKFM_FLATTEN void extend(std::span<Step> steps) const override {
     for (Step& step : steps) step.range = extendOne(step.range, static_cast<Symbol>(step.symbol));
   }
 
-  BLOCKFM_INLINE size_t narrow(Range& range, ByteView bytes) const {
+  BLOCKFM_FLATTEN size_t narrow(Range& range, ByteView bytes) const override {
     size_t matched = 0;
     for (; matched < bytes.size(); ++matched) {
       const Range next = extendOne(range, symbolOf(bytes[matched]));
@@ -29,7 +25,7 @@ class WholeTreeSearch {
     return matched;
   }
 
-  BLOCKFM_INLINE void advance(std::span<Move> moves) const {
+  BLOCKFM_FLATTEN void advance(std::span<Move> moves) const override {
     for (Move& move : moves) {
       const auto found = tree_.template access<Isa>(move.row);
       const uint64_t row = file_.alphabet().firstRow(found.symbol) + found.rank;

@@ -1,4 +1,4 @@
-#include "rank/superblock_reader.h"
+#include "rank/matrix_reader.h"
 
 #include <algorithm>
 #include <numeric>
@@ -13,7 +13,7 @@ uint32_t bitsOf(const Block& block) {
   return std::accumulate(block.lengths.begin(), block.lengths.end(), 0U);
 }
 
-bool isSound(const Block& block, const SuperblockHeader& header) {
+bool isSound(const Block& block, const MatrixHeader& header) {
   unsigned inner = block.lengths[0] > 0 ? 1 : 0;
   unsigned leaves = 1;
   for (const unsigned innerChildren : block.innerChildren) {
@@ -79,13 +79,13 @@ void interleave(const DecodedLevel& level, const BitString& bits, const Symbol* 
 
 }  // namespace
 
-SuperblockView parseSuperblock(const Section& section, size_t parcel, ByteView bytes,
-                               const Alphabet& alphabet, BitCoding coding) {
-  const auto& header = *reinterpret_cast<const SuperblockHeader*>(bytes.data());
+MatrixView parseMatrixSuperblock(const Section& section, size_t parcel, ByteView bytes,
+                                 const Alphabet& alphabet, BitCoding coding) {
+  const auto& header = *reinterpret_cast<const MatrixHeader*>(bytes.data());
   section.expect(header.blockShift <= kMaxBlockShift && header.blocks <= kMaxBlocks &&
                      header.entries <= kMaxBlocks * kSymbols && header.bits < 1U << 23,
                  parcel);
-  const SuperblockView view(bytes.data(), header, alphabet.size());
+  const MatrixView view(bytes.data(), header, alphabet.size());
   section.expect(view.bitsOffset() <= bytes.size(), parcel);
   const auto bitsAreSound = coding == BitCoding::kRrr ? RrrBits::isSound : PlainBits::isSound;
   section.expect(bitsAreSound(bytes.subspan(view.bitsOffset()), header.bits), parcel);
@@ -99,7 +99,7 @@ SuperblockView parseSuperblock(const Section& section, size_t parcel, ByteView b
   return view;
 }
 
-bool decodeBlock(const SuperblockView& view, unsigned index, BitCoding coding, std::span<Symbol> out) {
+bool decodeBlock(const MatrixView& view, unsigned index, BitCoding coding, std::span<Symbol> out) {
   const Block& block = view.blocks()[index];
   if (block.lengths[0] == 0) {
     std::fill(out.begin(), out.end(), view.symbolAt(block, 0));

@@ -2,7 +2,7 @@
 // take turns level by level while their next cache lines arrive.
 #pragma once
 
-#include "rank/superblock.h"
+#include "rank/matrix_superblock.h"
 #include "rank/tree_shape.h"
 
 namespace blockfm {
@@ -12,7 +12,7 @@ struct TreeWalk {
   const uint8_t* bits;
   uint32_t levelStart;
 
-  BLOCKFM_INLINE void enter(const SuperblockView& view, unsigned index) {
+  BLOCKFM_INLINE void enter(const MatrixView& view, unsigned index) {
     block = view.blocks() + index;
     bits = view.bits();
   }
@@ -37,9 +37,10 @@ struct RankWalk : TreeWalk {
     hiCursor = Bits::seek(bits, levelStart + hi);
   }
 
+  template <class Isa>
   BLOCKFM_INLINE void fetch() const {
-    prefetch(loCursor.line);
-    prefetch(hiCursor.line);
+    Isa::fetch(loCursor.line);
+    Isa::fetch(hiCursor.line);
   }
 
   BLOCKFM_INLINE void resolve() { Bits::resolve(bits, loCursor, hiCursor); }
@@ -65,7 +66,10 @@ struct AccessWalk : TreeWalk {
 
   BLOCKFM_INLINE bool fits(size_t level) const { return position < block->lengths[level]; }
   BLOCKFM_INLINE void aim() { cursor = Bits::seek(bits, levelStart + position); }
-  BLOCKFM_INLINE void fetch() const { prefetch(cursor.line); }
+  template <class Isa>
+  BLOCKFM_INLINE void fetch() const {
+    Isa::fetch(cursor.line);
+  }
   BLOCKFM_INLINE void resolve() { Bits::resolve(bits, cursor); }
 
   template <class Isa>
@@ -98,7 +102,7 @@ BLOCKFM_INLINE bool descendTogether(Walk** active, size_t count) {
     count = kept - active;
     for (Walk* walk : std::span(active, count)) {
       walk->aim();
-      walk->fetch();
+      walk->template fetch<Isa>();
     }
   }
   return true;

@@ -1,25 +1,17 @@
-// Backward search and LF steps over a BWT that is cut into blocks, each with its own wavelet tree.
-// This is the hot path. It is written once, and compiled for each instruction set, bit coding and
-// partition. A batch goes through named phases, and each phase prefetches what the next one reads.
+// Backward search and LF steps over matrix superblocks, for each bit coding and partition. A batch goes
+// through named phases, and each phase prefetches what the next one reads.
 #pragma once
 
-#include <algorithm>
-#include <array>
-
-#include "format/index_file.h"
-#include "search/bwt.h"
-#include "search/kernel/fixed_partition.h"
-#include "search/kernel/tree_walk.h"
+#include "search/kernel/shared.h"
 
 namespace blockfm {
 
 template <class Isa, class Bits, class Partition>
-class BlockSearch {
+class MatrixSearch final : public Bwt {
  public:
-  explicit BlockSearch(const IndexFile& file)
-      : file_(file), partition_(file, Bits::kIndirect ? BitCoding::kRrr : BitCoding::kPlain) {}
+  MatrixSearch(const IndexFile& file, const Partition& partition) : file_(file), partition_(partition) {}
 
-  BLOCKFM_INLINE void extend(std::span<Step> steps) const {
+  BLOCKFM_FLATTEN void extend(std::span<Step> steps) const override {
     // A range that spans two blocks takes a walk in each.
     std::array<Probe, 2 * kBatch> probeStore;
     std::array<RankWalk<Bits>*, 2 * kBatch> active;
@@ -37,7 +29,7 @@ class BlockSearch {
     for (const Step& step : steps) checkRange(step.range);
   }
 
-  BLOCKFM_INLINE size_t narrow(Range& range, ByteView bytes) const {
+  BLOCKFM_FLATTEN size_t narrow(Range& range, ByteView bytes) const override {
     size_t matched = 0;
     for (; matched < bytes.size(); ++matched) {
       Step step{range, symbolOf(bytes[matched]), 0};
@@ -55,7 +47,7 @@ class BlockSearch {
     return matched;
   }
 
-  BLOCKFM_INLINE void advance(std::span<Move> moves) const {
+  BLOCKFM_FLATTEN void advance(std::span<Move> moves) const override {
     std::array<Reader, kBatch> readers;
     std::array<AccessWalk<Bits>*, kBatch> active;
     for (size_t i = 0; i < moves.size(); ++i) {
@@ -65,14 +57,14 @@ class BlockSearch {
       reader.position = place.offset;
       reader.view = place.view;
       reader.blockIndex = place.block;
-      prefetch(reader.block);
+      Isa::fetch(reader.block);
     }
     size_t count = 0;
     for (Reader& reader : std::span(readers).first(moves.size())) {
       reader.levelStart = reader.block->start();
       reader.aim();
-      reader.fetch();
-      prefetch(reader.view->leaves() + reader.block->firstLeaf);
+      reader.template fetch<Isa>();
+      Isa::fetch(reader.view->leaves() + reader.block->firstLeaf);
       active[count] = &reader;
       count += reader.block->lengths[0] > 0;
     }
@@ -84,7 +76,7 @@ class BlockSearch {
   // One or both edges of a range on their way through a block.
   struct Probe : RankWalk<Bits> {
     uint32_t blockIndex;
-    const SuperblockView* view;
+    const MatrixView* view;
     const SymbolRecord* record;
     const Entry* entry;
     uint64_t* loEdge;
@@ -93,7 +85,7 @@ class BlockSearch {
 
   struct Reader : AccessWalk<Bits> {
     uint32_t blockIndex;
-    const SuperblockView* view;
+    const MatrixView* view;
     const SymbolRecord* record;
     const Entry* entry;
   };
@@ -137,8 +129,8 @@ class BlockSearch {
     probe.record = place.view->records() + slot;
     probe.loEdge = loEdge;
     probe.hiEdge = hiEdge;
-    prefetch(probe.record);
-    prefetch(probe.block);
+    Isa::fetch(probe.record);
+    Isa::fetch(probe.block);
   }
 
   // Phase 2: from the symbol's mask to its entry. If the block lacks the symbol, the rank is the one at
@@ -154,10 +146,10 @@ class BlockSearch {
         probe.block += std::countr_zero(fromHere);
       }
     }
-    prefetch(probe.entry);
+    Isa::fetch(probe.entry);
     probe.levelStart = probe.block->start();
     probe.aim();
-    probe.fetch();
+    probe.template fetch<Isa>();
   }
 
   // Last phase: from positions in a leaf to rows.
@@ -177,8 +169,8 @@ class BlockSearch {
     size_t level = 0;
     for (uint32_t path = probe.entry->path(); path > 1; path >>= 1, ++level) {
       if (level > 0) {
-        prefetch(Bits::seek(probe.bits, start + position - std::min(position, kGuessMargin)).line);
-        prefetch(Bits::seek(probe.bits, start + position + kGuessMargin).line);
+        Isa::fetch(Bits::seek(probe.bits, start + position - std::min(position, kGuessMargin)).line);
+        Isa::fetch(Bits::seek(probe.bits, start + position + kGuessMargin).line);
       }
       const uint32_t ones = static_cast<uint16_t>(block.onesBefore[level + 1] - block.onesBefore[level]);
       const uint32_t rank = block.onesBefore[level] + position * ones / (block.lengths[level] + 1U);
@@ -209,11 +201,11 @@ class BlockSearch {
       const unsigned slot = file_.alphabet().slot(moves[i].symbol);
       expect(slot != Alphabet::kAbsent);
       reader.record = reader.view->records() + slot;
-      prefetch(reader.record);
+      Isa::fetch(reader.record);
     }
     for (Reader& reader : std::span(readers, moves.size())) {
       reader.entry = reader.view->entries() + reader.record->entryFor(reader.blockIndex);
-      prefetch(reader.entry);
+      Isa::fetch(reader.entry);
     }
     for (size_t i = 0; i < moves.size(); ++i) {
       const Reader& reader = readers[i];
@@ -234,7 +226,7 @@ class BlockSearch {
   }
 
   const IndexFile& file_;
-  Partition partition_;
+  const Partition& partition_;
 };
 
 }  // namespace blockfm

@@ -1,18 +1,18 @@
-#include "rank/superblock_writer.h"
+#include "rank/matrix_writer.h"
 
 #include <numeric>
 
+#include "rank/matrix_superblock.h"
 #include "rank/plain_bits.h"
 #include "rank/rrr_bits.h"
-#include "rank/superblock.h"
 #include "rank/tree_shape.h"
 
 namespace blockfm {
 namespace {
 
-class SuperblockWriter {
+class MatrixWriter {
  public:
-  SuperblockWriter(const SuperblockPlan& plan, const Alphabet& alphabet)
+  MatrixWriter(const SuperblockPlan& plan, const Alphabet& alphabet)
       : plan_(plan), alphabet_(alphabet), entriesByBlock_(plan.blockCounts.size()) {
     for (const SymbolCounts& counts : plan.blockCounts) {
       for (unsigned symbol = 0; symbol < kSymbols; ++symbol) totals_[symbol] += counts[symbol];
@@ -43,8 +43,8 @@ class SuperblockWriter {
   }
 
   PackedSuperblock finish() const {
-    const SuperblockHeader header{plan_.blockShift, static_cast<uint32_t>(blocks_.size()),
-                                  static_cast<uint32_t>(leaves_.size()), static_cast<uint32_t>(bits_.size())};
+    const MatrixHeader header{plan_.blockShift, static_cast<uint32_t>(blocks_.size()),
+                              static_cast<uint32_t>(leaves_.size()), static_cast<uint32_t>(bits_.size())};
     PackedSuperblock packed;
     Bytes& out = packed.bytes;
     appendAll(out, std::array{header.blockShift, header.blocks, header.entries, header.bits});
@@ -52,7 +52,7 @@ class SuperblockWriter {
     appendAll(out, blocks_);
     appendRecordsAndEntries(out);
     appendAll(out, leaves_);
-    out.resize(SuperblockView(nullptr, header, alphabet_.size()).bitsOffset());
+    out.resize(MatrixView(nullptr, header, alphabet_.size()).bitsOffset());
     const auto encode = plan_.coding == BitCoding::kRrr ? RrrBits::encode : PlainBits::encode;
     packed.sizes = encode(bits_, 0, bits_.size(), out);
     return packed;
@@ -110,12 +110,12 @@ class SuperblockWriter {
 
 }  // namespace
 
-PackedSuperblock packSuperblock(std::span<Symbol> symbols, const SuperblockPlan& plan,
-                                const Alphabet& alphabet, Control& control) {
+PackedSuperblock packMatrixSuperblock(std::span<Symbol> symbols, const SuperblockPlan& plan,
+                                      const Alphabet& alphabet, Control& control) {
   const size_t blocks = plan.blockCounts.size();
   require(blocks <= kMaxBlocks && symbols.size() <= 1U << kMaxSuperblockShift, "a superblock is too large");
   require(plan.codeLengths.size() == blocks * kSymbols, "each block needs its code lengths");
-  SuperblockWriter writer(plan, alphabet);
+  MatrixWriter writer(plan, alphabet);
   for (size_t block = 0; block < blocks; ++block)
     symbols = symbols.subspan(writer.addBlock(symbols, control));
   return writer.finish();

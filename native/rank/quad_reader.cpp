@@ -1,0 +1,116 @@
+#include "rank/quad_reader.h"
+
+#include <algorithm>
+#include <bit>
+
+namespace blockfm {
+namespace {
+
+// The head lies `offset` bytes into the parcel.
+bool isSound(const Head& head, size_t offset, uint32_t lastPlace, const QuadHeader& header,
+             const QuadLayout& layout) {
+  const uint32_t edges = 4U * head.nodes;
+  const size_t overflowEnd = offset + sizeof(Edge) * (head.overflow + edges) +
+                             (std::max(edges, Head::kLeafBytes) - Head::kLeafBytes);
+  if (head.nodes == 0 || head.nodes > Head::kMaxNodes || overflowEnd > layout.bits) return false;
+  const bool rootFits =
+      head.root() == Head::kSingle
+          ? head.start() == 0 && head.nodes == 1
+          : head.root() != (Head::kBinary | Head::kQuad) &&
+                head.start() + lastPlace <= (head.root() == Head::kQuad ? header.digits : header.bits);
+  if (!rootFits) return false;
+  for (uint32_t number = 0; number < edges; ++number) {
+    const Edge edge = head.edge(number);
+    if (edge.kind() == Edge::kInner && (edge.node() <= number / 4 || edge.node() >= head.nodes)) return false;
+  }
+  return std::all_of(head.leafBytes.begin() + std::min(edges, Head::kLeafBytes), head.leafBytes.end(),
+                     [&](uint8_t byte) { return byte == head.filler; });
+}
+
+class BlockDecoder {
+ public:
+  BlockDecoder(const QuadView& view, const Head& head) : view_(view), head_(head) {}
+
+  // Decodes the node's children, and takes each symbol from the one that its digit names.
+  template <class Units>
+  bool decode(uint32_t node, uint32_t start, std::span<Symbol> out, unsigned depth) const {
+    constexpr bool kIsQuad = Units::kArity == 4;
+    const uint8_t* units = kIsQuad ? view_.digits() : view_.bits();
+    const uint64_t end = uint64_t{start} + out.size();
+    if (end > (kIsQuad ? view_.digitCount : view_.header().bits) || depth > kMaxCodeLength / 2) return false;
+    Bytes digits(out.size());
+    unpackUnits<Units>(units, start, digits);
+
+    std::array<std::vector<Symbol>, Units::kArity> children;
+    for (uint32_t digit = 0; digit < Units::kArity; ++digit) {
+      std::vector<Symbol>& child = children[digit];
+      const Edge edge = head_.edge(4 * node + digit);
+      const auto rows =
+          static_cast<size_t>(std::count(digits.begin(), digits.end(), static_cast<uint8_t>(digit)));
+      child.assign(rows, head_.symbolAt(4 * node + digit));
+      if (edge.kind() != Edge::kInner) continue;
+      const uint32_t childStart = edge.childPosition(Units::rank(units, start, digit));
+      if (!decode<DigitLines>(edge.node(), childStart, child, depth + 1)) return false;
+    }
+    // The four cursors share a word, so that none waits in memory for its own last value.
+    std::array<const Symbol*, Units::kArity> firsts;
+    for (uint32_t digit = 0; digit < Units::kArity; ++digit) firsts[digit] = children[digit].data();
+    uint64_t cursors = 0;
+    for (size_t i = 0; i < out.size(); ++i) {
+      const unsigned shift = 16U * digits[i];
+      out[i] = firsts[digits[i]][cursors >> shift & 0xffff];
+      cursors += uint64_t{1} << shift;
+    }
+    return true;
+  }
+
+ private:
+  const QuadView& view_;
+  const Head& head_;
+};
+
+}  // namespace
+
+QuadView parseQuadSuperblock(const Section& section, size_t parcel, ByteView bytes, const Alphabet& alphabet,
+                             uint32_t lastPlace) {
+  const auto& header = *reinterpret_cast<const QuadHeader*>(bytes.data());
+  section.expect(header.blockShift <= kMaxBlockShift && header.blocks <= kMaxBlocks &&
+                     header.blocks == (lastPlace >> header.blockShift) + 1 &&
+                     header.overflowBytes < 1U << 18 && header.bits <= kLeafOrigin &&
+                     header.digits <= kMaxQuadDigits,
+                 parcel);
+  const QuadLayout layout(header, alphabet.size());
+  section.expect(layout.end <= bytes.size(), parcel);
+  const QuadView view{bytes.data(),
+                      static_cast<uint16_t>(layout.bits / kCacheLine),
+                      static_cast<uint16_t>(layout.digits / kCacheLine),
+                      header.digits,
+                      static_cast<uint16_t>(layout.heads),
+                      static_cast<uint8_t>(header.blockShift),
+                      static_cast<uint8_t>(header.blocks)};
+  for (uint32_t block = 0; block < header.blocks; ++block) {
+    const uint32_t lastInBlock =
+        std::min(lastPlace - (block << header.blockShift), (1U << header.blockShift) - 1);
+    section.expect(
+        isSound(view.heads()[block], layout.heads + block * sizeof(Head), lastInBlock, header, layout),
+        parcel);
+  }
+  for (size_t mask = 0; mask < header.occurringBefore(alphabet.size()); ++mask) {
+    const auto blocks = load<uint64_t>(view.masks() + mask * sizeof(uint64_t));
+    section.expect(static_cast<uint32_t>(std::bit_width(blocks)) <= header.blocks, parcel);
+  }
+  return view;
+}
+
+bool decodeBlock(const QuadView& view, unsigned block, std::span<Symbol> out) {
+  const Head& head = view.heads()[block];
+  if (head.root() == Head::kSingle) {
+    std::fill(out.begin(), out.end(), head.symbolAt(0));
+    return true;
+  }
+  const BlockDecoder decoder(view, head);
+  return head.root() == Head::kQuad ? decoder.decode<DigitLines>(0, head.start(), out, 0)
+                                    : decoder.decode<BitRuns>(0, head.start(), out, 0);
+}
+
+}  // namespace blockfm

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "search/kernel/shared.h"
+
+namespace blockfm {
+
+// Finds the edge that leads to a symbol's leaf in a block.
+template <class Isa>
+struct QuadLeaves {
+  static constexpr uint32_t kNone = ~0U;
+
+  // With one comparison and no branch. Head::kLeafBytes means that it takes `find` to tell.
+  static BLOCKFM_INLINE uint32_t findInHead(const Head& head, uint32_t symbol) {
+    constexpr uint32_t kFiller = 1U << offsetof(Head, filler);
+    const uint32_t equal = Isa::Lanes::findByte(head.address(), static_cast<uint8_t>(symbol - 1));
+    const uint32_t isUnclear =
+        static_cast<uint32_t>(static_cast<int32_t>((equal & kFiller) << 7 | (symbol - 1)) >> 31);
+    return std::countr_zero((equal & ~isUnclear) | kFiller);
+  }
+
+  static BLOCKFM_INLINE uint32_t find(const Head& head, uint32_t symbol) {
+    const uint32_t edges = 4U * head.nodes;
+    if (const uint32_t edge = findInHead(head, symbol); edge < Head::kLeafBytes) return edge;
+    if (symbol == kBoundary || symbol == symbolOf(head.filler)) [[unlikely]] {
+      for (uint32_t edge = 0; edge < edges; ++edge) {
+        const Edge::Kind kind = head.edge(edge).kind();
+        if (kind != Edge::kUnused && kind != Edge::kInner && head.symbolAt(edge) == symbol) return edge;
+      }
+      return kNone;
+    }
+    // The bytes after the list are readable, and a match among them is no edge.
+    for (uint32_t first = Head::kLeafBytes; first < edges; first += 32) {
+      const uint32_t equal = Isa::Lanes::findByte(head.moreLeafBytes() + (first - Head::kLeafBytes),
+                                                  static_cast<uint8_t>(symbol - 1));
+      if (const uint32_t edge = first + std::countr_zero(equal); equal != 0 && edge < edges) return edge;
+    }
+    return kNone;
+  }
+};
+
+}  // namespace blockfm

@@ -1,0 +1,270 @@
+// Takes a batch of walks from the heads of their blocks to leaves, a vector at a time. This is the hot path.
+//
+// Walks wait in queues, a field to an array. A round takes every walk of a queue across one edge, and packs
+// those that go on back into a queue, so that vectors stay full and no branch depends on the data. Edges
+// describe themselves, so the walks of a round need not be at one depth. There is one round for the binary
+// roots, and then rounds of digits until none is left. Within a round, cache lines are asked for
+// Isa::kWalksAhead walks before they are read.
+#pragma once
+
+#include "search/kernel/lane_ranks.h"
+#include "search/kernel/shared.h"
+
+namespace blockfm {
+
+// A walk either follows a known path with both edges of a range, or follows the digits at one position.
+enum class WalkKind { kRank, kAccess };
+
+template <class Isa, WalkKind kKind, size_t kMostWalks>
+class QuadWalker {
+  using Lanes = typename Isa::Lanes;
+  static constexpr size_t kWidth = Lanes::kWidth;
+  static constexpr bool kRanks = kKind == WalkKind::kRank;
+
+ public:
+  // A vector may be read or written past the last walk.
+  template <class T>
+  using Column = std::array<T, kMostWalks + 16>;
+
+  // Set for each walk before `run`.
+  alignas(kCacheLine) Column<const uint8_t*> views;
+  Column<const uint8_t*> heads;
+  Column<const uint8_t*> leaves;  // the edge at which a rank will end
+  Column<uint32_t> headOffsets;   // from the superblock's base
+  Column<uint32_t> lo;            // positions in the block
+  Column<uint32_t> hi;
+
+  // Afterwards, in no order: a walk's number and its Edge::leafRow. A rank has one for each edge of its
+  // range, and an access has the number of its leaf's edge in `second`.
+  struct {
+    Column<uint32_t> walk;
+    Column<uint32_t> first;
+    Column<uint32_t> second;
+  } arrived;
+
+  const Head& headOf(size_t walk) const { return *reinterpret_cast<const Head*>(heads[walk]); }
+  const QuadView& viewOf(size_t walk) const { return *reinterpret_cast<const QuadView*>(views[walk]); }
+
+  BLOCKFM_INLINE void enter(size_t walk, const QuadView& view, uint32_t block) {
+    const uint32_t offset = view.headsAt + block * static_cast<uint32_t>(sizeof(Head));
+    const uint8_t* head = view.base + offset;
+    views[walk] = reinterpret_cast<const uint8_t*>(&view);
+    heads[walk] = head;
+    headOffsets[walk] = offset;
+    Isa::fetch(head);
+  }
+
+  // There is at least one walk.
+  BLOCKFM_INLINE void run(size_t count) {
+    launch(count);
+    if (binary_.size > 0) round<BitRuns>(binary_);
+    while (quad_.size > 0) round<DigitLines>(quad_);
+  }
+
+ private:
+  enum Field { kHigh, kLow, kDigitsAt, kDigitCount, kNode, kNumber, kLo, kHi, kPath, kBitsAt, kFields };
+
+  // kHigh and kLow are the head's address, from which the offsets count. kNode has Head::overflow above
+  // the node's number.
+  using Walks = std::array<Lanes, kFields>;
+
+  template <bool kBinary>
+  struct Queue {
+    static constexpr bool holds(size_t field) {
+      return field == kBitsAt ? kBinary : kRanks || (field != kHi && field != kPath);
+    }
+
+    BLOCKFM_INLINE Lanes get(Field field, size_t at) const { return Lanes::load(&columns[field][at]); }
+
+    // Returns the new size.
+    BLOCKFM_INLINE size_t push(size_t at, Lanes mask, const Walks& walks) {
+      const typename Lanes::Selection chosen(mask);
+      pushFields(at, chosen, walks, std::make_index_sequence<kFields>());
+      return at + chosen.size();
+    }
+
+    template <size_t... kField>
+    BLOCKFM_INLINE void pushFields(size_t at, const typename Lanes::Selection& chosen, const Walks& walks,
+                                   std::index_sequence<kField...> /*fields*/) {
+      ((holds(kField) ? chosen.store(&columns[kField][at], walks[kField]) : void()), ...);
+    }
+
+    // The lanes after the last walk repeat the first, so that all addresses are real.
+    BLOCKFM_INLINE void pad() {
+      for (size_t field = 0; field < kFields; ++field) {
+        if (holds(field)) Lanes(columns[field][0]).store(&columns[field][size]);
+      }
+    }
+
+    alignas(kCacheLine) std::array<Column<uint32_t>, kFields> columns;
+    size_t size;
+  };
+
+  template <class Units>
+  struct Aim {
+    LaneCursor<Lanes, Units> lo;
+    LaneCursor<Lanes, Units> hi;
+    std::array<const uint8_t*, kWidth> edges;
+  };
+
+  static BLOCKFM_INLINE Lanes liveLanes(size_t at, size_t count) {
+    return (Lanes::numbers() + static_cast<uint32_t>(at - count)).isNegative();
+  }
+
+  static BLOCKFM_INLINE Lanes arrival(Lanes edge, Lanes target, Lanes rank) {
+    return (edge >> 1 & target) + ((edge + rank) & 0xffff);
+  }
+
+  BLOCKFM_INLINE size_t arrive(size_t at, Lanes mask, Lanes walk, Lanes first, Lanes second) {
+    const typename Lanes::Selection chosen(mask);
+    chosen.store(&arrived.walk[at], walk);
+    chosen.store(&arrived.first[at], first);
+    chosen.store(&arrived.second[at], second);
+    return at + chosen.size();
+  }
+
+  // Sorts the walks by their roots. In a block of one symbol a walk has arrived already.
+  BLOCKFM_NOINLINE BLOCKFM_FLATTEN void launch(size_t count) {
+    for (size_t spare = count; spare % kWidth != 0; ++spare) {
+      views[spare] = views[0];
+      heads[spare] = leaves[spare] = heads[0];
+      headOffsets[spare] = lo[spare] = hi[spare] = 0;
+    }
+    size_t binary = 0;
+    size_t quad = 0;
+    size_t done = 0;
+    for (size_t at = 0; at < count; at += kWidth) {
+      const std::array<Lanes, 4> view = Lanes::template gather<4>(&views[at], 0);
+      const std::array<Lanes, 4> head = Lanes::template gather<4>(&heads[at], offsetof(Head, filler));
+      const Lanes leaf = kRanks ? Lanes::template gather<1>(&leaves[at], 0)[0] : head[2];
+      const Lanes offset = Lanes::load(&headOffsets[at]);
+      const LaneAddress<Lanes> address = LaneAddress<Lanes>{view[1], view[0]} + offset;
+      const Lanes start = head[1] & Head::kStartMask;
+      const Walks walks = {address.high,
+                           address.low,
+                           (view[2] >> 16 << 6) - offset,
+                           view[3],
+                           head[0] & 0xffff0000,
+                           Lanes::numbers() + static_cast<uint32_t>(at),
+                           start + Lanes::load(&lo[at]),
+                           kRanks ? start + Lanes::load(&hi[at]) : start,
+                           leaf >> Edge::kPathShift,
+                           ((view[2] & 0xffff) << 6) - offset};
+      const Lanes live = liveLanes(at, count);
+      const Lanes isQuad = head[1].isNegative();
+      const Lanes isBinary = (head[1] << 1).isNegative();
+      binary = binary_.push(binary, live & isBinary, walks);
+      quad = quad_.push(quad, live & isQuad, walks);
+      done = arrive(done, live.without(isQuad | isBinary), walks[kNumber],
+                    arrival(leaf, Edge::kLeafTarget, walks[kLo]),
+                    kRanks ? arrival(leaf, Edge::kLeafTarget, walks[kHi]) : Lanes(0U));
+    }
+    binary_.size = binary;
+    quad_.size = quad;
+    arrivals_ = done;
+  }
+
+  template <class Units, class From>
+  BLOCKFM_NOINLINE BLOCKFM_FLATTEN void round(From& from) {
+    constexpr size_t kAhead = Isa::kWalksAhead / kWidth;
+    std::array<Aim<Units>, std::bit_ceil(kAhead + 1)> aims;
+    from.pad();
+    const size_t count = std::exchange(from.size, 0);
+    const size_t vectors = ceilDivide(count, kWidth);
+    for (size_t vector = 0; vector < std::min(kAhead, vectors); ++vector)
+      aim(from, vector * kWidth, aims[vector]);
+    for (size_t vector = 0; vector < vectors; ++vector) {
+      if (const size_t next = vector + kAhead; next < vectors)
+        aim(from, next * kWidth, aims[next % aims.size()]);
+      cross(from, vector * kWidth, liveLanes(vector * kWidth, count), aims[vector % aims.size()]);
+    }
+  }
+
+  template <class Units>
+  static BLOCKFM_INLINE Lanes nextDigit(Lanes path) {
+    return path & (Units::kArity - 1);
+  }
+
+  // From the head, in bytes.
+  static BLOCKFM_INLINE Lanes edgeOffset(Lanes node, Lanes digit) {
+    const Lanes edge = ((node & 0xffff) << 2) + digit;
+    return (edge + (edge - Head::kEdges).isNegative().select(Head::kEdgesAt, node >> 16)) << 2;
+  }
+
+  static BLOCKFM_INLINE void fetchEach(const uint8_t* const* addresses) {
+    for (size_t lane = 0; lane < kWidth; ++lane) Isa::fetch(addresses[lane]);
+  }
+
+  template <class Units, class From>
+  static BLOCKFM_INLINE void aim(const From& from, size_t at, Aim<Units>& out) {
+    constexpr bool kIsQuad = Units::kArity == 4;
+    const LaneAddress<Lanes> head{from.get(kHigh, at), from.get(kLow, at)};
+    const Lanes string = from.get(kIsQuad ? kDigitsAt : kBitsAt, at);
+    // Roots were checked when the superblock was parsed. Below them, a crafted file could point anywhere.
+    const Lanes last = kIsQuad ? from.get(kDigitCount, at) : Lanes(~0U);
+    out.lo.aim(head, string, from.get(kLo, at).atMost(last));
+    if constexpr (kRanks) out.hi.aim(head, string, from.get(kHi, at).atMost(last));
+    const Lanes digit = kRanks ? nextDigit<Units>(from.get(kPath, at)) : Lanes(0U);
+    (head + edgeOffset(kIsQuad ? from.get(kNode, at) : Lanes(0U), digit)).store(out.edges.data());
+    forgetRegisters();
+    fetchEach(out.lo.lines());
+    if constexpr (kRanks) fetchEach(out.hi.lines());
+    if constexpr (kIsQuad) fetchEach(out.edges.data());
+  }
+
+  template <class Units, class From>
+  BLOCKFM_INLINE void cross(const From& from, size_t at, Lanes live, const Aim<Units>& aim) {
+    Walks walks;
+    Lanes edge;
+    Lanes digit;
+    Lanes loRank;
+    Lanes hiRank = 0U;
+    if constexpr (kRanks) {
+      digit = nextDigit<Units>(from.get(kPath, at));
+      loRank = aim.lo.rank(aim.lo.read(), digit);
+      hiRank = aim.hi.rank(aim.hi.read(), digit);
+      edge = Lanes::template gather<1>(aim.edges.data(), 0)[0];
+      walks[kPath] = from.get(kPath, at) >> Units::kArity / 2;
+    } else {
+      const auto planes = aim.lo.read();
+      digit = aim.lo.digitIn(planes);
+      loRank = aim.lo.rank(planes, digit);
+      edge = edgeFor(aim, digit);
+    }
+    const Lanes isInner = (edge & edge << 1).isNegative();
+    const Lanes target = isInner.select(Edge::kInnerTarget, Edge::kLeafTarget);
+    const Lanes node = from.get(kNode, at);
+    walks[kHigh] = from.get(kHigh, at);
+    walks[kLow] = from.get(kLow, at);
+    walks[kDigitsAt] = from.get(kDigitsAt, at);
+    walks[kDigitCount] = from.get(kDigitCount, at);
+    walks[kNode] = (node & 0xffff0000) | (edge >> Edge::kNodeShift & 0xff);
+    walks[kNumber] = from.get(kNumber, at);
+    walks[kLo] = arrival(edge, target, loRank);
+    walks[kHi] = arrival(edge, target, hiRank);
+    arrivals_ = arrive(arrivals_, live.without(isInner), walks[kNumber], walks[kLo],
+                       kRanks ? walks[kHi] : ((node & 0xffff) << 2) + digit);
+    quad_.size = quad_.push(quad_.size, live & isInner, walks);
+  }
+
+  // An access learns its digit only now, so it reads all the edges of its node.
+  template <class Units>
+  static BLOCKFM_INLINE Lanes edgeFor(const Aim<Units>& aim, Lanes digit) {
+    const Lanes isOdd = (digit << 31).isNegative();
+    if constexpr (Units::kArity == 4) {
+      const std::array<Lanes, 4> edges = Lanes::template gather<4>(aim.edges.data(), 0);
+      return (digit << 30)
+          .isNegative()
+          .select(isOdd.select(edges[3], edges[2]), isOdd.select(edges[1], edges[0]));
+    } else {
+      const std::array<Lanes, 2> edges = Lanes::template gather<2>(aim.edges.data(), 0);
+      return isOdd.select(edges[1], edges[0]);
+    }
+  }
+
+  Queue<true> binary_;
+  Queue<false> quad_;
+  size_t arrivals_;
+};
+
+}  // namespace blockfm
