@@ -118,7 +118,7 @@ export class MemoryBudget {
   #mostIndexBytes(): number {
     const { blockShift, sampleRate } = this.#shape;
     const blockSize = 2 ** (blockShift || 12);
-    return 1.1 + (128 + 5 * Math.min(blockSize, 257)) / blockSize + (sampleRate === 0 ? 0 : 8 / sampleRate);
+    return 1.15 + (128 + 7 * Math.min(blockSize, 257)) / blockSize + (sampleRate === 0 ? 0 : 8 / sampleRate);
   }
 
   #checkDirect(old: OldIndex, symbols: number): void {
