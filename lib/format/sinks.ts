@@ -12,15 +12,29 @@ export interface Sink {
   close(): Promise<void>;
 }
 
-/** Syncing as it goes keeps the last fsync, which cannot be interrupted, short. */
-const SYNC_BYTES = 2 ** 26;
+/** Small parcels are gathered, and written while the next are packed. */
+const BATCH_BYTES = 2 ** 19;
+/** Syncing as it goes keeps the last fsync short. Nothing overlaps that one, and it cannot be interrupted. */
+const SYNC_BYTES = 2 ** 22;
+const MOST_UNSYNCED_BYTES = 2 ** 26;
+
+/** A failure is reported where the promise is next awaited. */
+function inBackground(work: Promise<void>): Promise<void> {
+  work.catch(() => {});
+  return work;
+}
 
 export class FileSink implements Sink {
   protected readonly file: FileHandle;
   readonly #durable: boolean;
+  #filling = Buffer.allocUnsafe(BATCH_BYTES);
+  #draining = Buffer.allocUnsafe(BATCH_BYTES);
+  #filled = 0;
+  /** Bytes before the batch that is being filled. */
   #size = 0;
+  #writing: Promise<void> = Promise.resolve();
   #unsynced = 0;
-  #syncing: Promise<void> = Promise.resolve();
+  #syncing: Promise<void> | undefined;
 
   constructor(file: FileHandle, durable: boolean) {
     this.file = file;
@@ -28,29 +42,57 @@ export class FileSink implements Sink {
   }
 
   async append(bytes: Uint8Array): Promise<void> {
-    await this.#writeAt(this.#size, bytes);
-    this.#size += bytes.length;
-    this.#unsynced += bytes.length;
-    if (!this.#durable || this.#unsynced < SYNC_BYTES) return;
-    await this.#syncing;
-    this.#unsynced = 0;
-    this.#syncing = this.file.datasync();
-    // A failure is reported where the promise is next awaited.
-    this.#syncing.catch(() => {});
+    for (let done = 0; done < bytes.length; ) {
+      const part = bytes.subarray(done, done + BATCH_BYTES - this.#filled);
+      this.#filling.set(part, this.#filled);
+      this.#filled += part.length;
+      done += part.length;
+      if (this.#filled === BATCH_BYTES) await this.#startWriting();
+    }
   }
 
   async finish(header: Uint8Array): Promise<Storage> {
+    await this.#flush();
     await this.#writeAt(0, header);
     return native.mapFile(this.file.fd, this.#size);
   }
 
   protected async sync(): Promise<void> {
+    await this.#flush();
     await this.#syncing;
     await this.file.sync();
   }
 
-  close(): Promise<void> {
-    return this.file.close();
+  async close(): Promise<void> {
+    await this.#writing.catch(() => {});
+    await this.file.close();
+  }
+
+  async #flush(): Promise<void> {
+    if (this.#filled > 0) await this.#startWriting();
+    await this.#writing;
+  }
+
+  async #startWriting(): Promise<void> {
+    await this.#writing;
+    if (this.#durable) await this.#keepSyncing();
+    const batch = this.#filling.subarray(0, this.#filled);
+    this.#writing = inBackground(this.#writeAt(this.#size, batch));
+    [this.#filling, this.#draining] = [this.#draining, this.#filling];
+    this.#size += batch.length;
+    this.#unsynced += batch.length;
+    this.#filled = 0;
+  }
+
+  async #keepSyncing(): Promise<void> {
+    if (this.#unsynced >= MOST_UNSYNCED_BYTES) await this.#syncing;
+    if (this.#unsynced < SYNC_BYTES || this.#syncing) return;
+    this.#unsynced = 0;
+    this.#syncing = inBackground(
+      this.file.datasync().then(() => {
+        this.#syncing = undefined;
+      }),
+    );
   }
 
   async #writeAt(position: number, bytes: Uint8Array): Promise<void> {
