@@ -25,6 +25,7 @@
         "native/platform/crc32c.cpp",
         "native/platform/file.cpp",
         "native/platform/pages.cpp",
+        "native/platform/team.cpp",
         "native/platform/thread_pool.cpp",
         "native/rank/bit_vector.cpp",
         "native/rank/digit_lines.cpp",

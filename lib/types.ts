@@ -42,10 +42,18 @@ export interface Progress {
   phase: 'read' | 'rank' | 'sort' | 'write';
   /** Bytes done in this phase. */
   bytes: number;
-  /** Bytes that this phase has in all; undefined while a stream of unknown size is read. */
+  /** Bytes that this phase has in all: projected while files are read, and undefined for a stream. */
   totalBytes: number | undefined;
   /** An estimate for this phase; undefined until there is one. */
   secondsLeft: number | undefined;
+  /** One estimate for all phases and chunks; undefined while the size of the text is unknown. */
+  whole?: {
+    /** How much of the build is done, from 0 to 1. It never falls. */
+    share: number;
+    /** The text that the build adds, projected while files are read. */
+    totalBytes: number;
+    secondsLeft: number;
+  };
 }
 
 /** For `FmIndex.append`. None of these changes the file. */
@@ -55,7 +63,7 @@ export interface AppendOptions {
    * of what is available. Less is slower.
    */
   memory?: number | string;
-  /** Default: every core. The file is the same for any value. */
+  /** Default: every core, within any CPU quota. The file is the same for any value. */
   threads?: number;
   /** Stops the work, which cleans up and rejects with the signal's reason. */
   signal?: AbortSignal;

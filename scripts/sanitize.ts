@@ -16,14 +16,20 @@ const SANITIZERS = {
     runtimes: [`libclang_rt.asan-${machine()}.so`, 'libclang_rt.asan.so'],
     // Node does not free everything before it exits. The fuzzers look for leaks.
     env: { ASAN_OPTIONS: 'detect_leaks=0', UBSAN_OPTIONS: 'print_stacktrace=1' },
-    tests: ['test/core/queries', 'test/core/toolkit', 'test/hazards/threads', 'test/hazards/crafted'],
+    tests: [
+      'test/core/queries',
+      'test/core/toolkit',
+      'test/hazards/threads',
+      'test/hazards/sorting-threads',
+      'test/hazards/crafted',
+    ],
   },
   thread: {
     compiler: 'g++',
     runtimes: ['libtsan.so'],
     // Node is not instrumented, so TSan cannot see how its own threads keep order.
     env: { TSAN_OPTIONS: 'halt_on_error=1 ignore_noninstrumented_modules=1' },
-    tests: ['test/hazards/threads'],
+    tests: ['test/hazards/threads', 'test/hazards/sorting-threads'],
   },
 };
 

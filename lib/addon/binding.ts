@@ -36,6 +36,21 @@ export interface NativeHeader {
   sections: readonly SectionListing[];
 }
 
+export interface SortPlan {
+  threads: number;
+  /** One prefix in this many keeps its position, or none for 0. Of the others only the symbol is needed. */
+  keptRate: number;
+  /** Entries in a tile. With a few, a short text takes every parallel path. */
+  grain?: number;
+}
+
+export interface PhaseTime {
+  name: string;
+  seconds: number;
+  /** The part that more threads would not shorten. */
+  serialSeconds: number;
+}
+
 export interface Rows {
   source: Handle<'rows'>;
   /** A histogram of `SYMBOLS` counts for each unit. */
@@ -123,11 +138,16 @@ interface Addon {
 
   createChunk(): TextChunk;
   addText(chunk: TextChunk, bytes: Uint8Array, separators: Uint32Array): void;
-  chunkCounts(chunk: TextChunk): Float64Array;
+  countSymbols(control: Control, chunk: TextChunk, threads: number): Promise<Float64Array>;
   createRanker(chunk: TextChunk, old: RowIndex): Ranker;
   runStripes(control: Control, ranker: Ranker, part: number, parts: number): Promise<void>;
   fillGaps(control: Control, ranker: Ranker, part: number, parts: number): Promise<void>;
-  sortChunk(control: Control, chunk: TextChunk, ranker: Ranker | undefined): Promise<SortedChunk>;
+  sortChunk(
+    control: Control,
+    chunk: TextChunk,
+    ranker: Ranker | undefined,
+    plan: SortPlan,
+  ): Promise<{ sorted: SortedChunk; phases: PhaseTime[] }>;
   contextBlocks(
     control: Control,
     chunk: SortedChunk,

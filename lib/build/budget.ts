@@ -1,6 +1,17 @@
+// How much text can be sorted at once. The peak is the base (the process as it was, and a reserve), plus what
+// stays in memory of an index without a path, plus the largest of three stages. For each symbol of the chunk:
+//
+//   ranking   the text as read 1.25 + rank                        and the old tree
+//   sorting   reversed text 2 + suffix array 4 + marks 0.3 + rank
+//   writing   reversed text 2 + suffix array 4 + rank             and the anchors, and an output in memory
+//
+// A rank takes 4 bytes, 5 past 2^32 rows, and none in a first chunk. The chunk's alphabet is not known until it
+// is full. If it then fits a byte, so does the reversed text, and the byte left over holds the next chunk.
+
 import { freemem, totalmem } from 'node:os';
 import { FmIndexError } from '../errors';
 import { formatByteSize } from '../support/byte-size';
+import { groupMemoryLeft } from '../support/cgroups';
 import { hasFixedBlocks, type Resources, type Shape } from './settings';
 
 const MIB = 2 ** 20;
@@ -17,9 +28,14 @@ const RESERVE = 64 * MIB;
 const RESERVE_PER_THREAD = 6 * MIB;
 const SAFE_SHARE = 0.75;
 
-/** Bytes for each symbol of a chunk. The text takes one byte where its alphabet allows. */
+/** A byte, and a bit for whether it is a boundary. The ranker adds another bit. */
+const READ_BYTES = 1.125;
+const RANKED_BYTES = 1.25;
 const TEXT_BYTES = 2;
 const SUFFIX_ARRAY_BYTES = 4;
+const MARK_BYTES = 0.3;
+/** The old text may add three codes. */
+const LARGEST_BYTE_ALPHABET = 253;
 const ANCHOR_BYTES = 5;
 /** Beyond the sorted chunk: two copies of the BWT and the tree's bits, or the LCP array and the open nodes. */
 const BASELINE_BYTES = 6;
@@ -36,7 +52,7 @@ function availableMemory(resident: number): number {
   // Only Linux counts the caches that it would give up as free.
   const free = process.platform === 'linux' ? freemem() : Math.max(freemem(), totalmem() / 4);
   const containerLimit = process.constrainedMemory() || Number.POSITIVE_INFINITY;
-  return Math.min(free, containerLimit - resident);
+  return Math.min(free, containerLimit - resident, groupMemoryLeft());
 }
 
 /** Decides how much text is sorted at once, so that the whole process stays within its memory. */
@@ -72,7 +88,7 @@ export class MemoryBudget {
   /** Called with a chunk of `size` symbols held and more to come. If the answer is no more than `size`, it is full. */
   chunkCapacity(old: OldIndex, size: number): number {
     // The caller's own data may have grown since the build began.
-    const unexplained = process.memoryUsage.rss() - TEXT_BYTES * size - old.residentBytes;
+    const unexplained = process.memoryUsage.rss() - size - old.residentBytes;
     this.#growth = Math.max(this.#growth, unexplained + RESERVE / 2 - this.#base);
     if (!hasFixedBlocks(this.#shape.variant)) {
       this.#checkDirect(old, size + 1);
@@ -82,6 +98,23 @@ export class MemoryBudget {
     if (size >= smallest) return this.#largestChunk(old, this.#limit - this.#growth);
     this.#check(old, size + 1, smallest);
     return Math.min(smallest, this.#largestChunk(old, this.#limit));
+  }
+
+  /** How many symbols of the next chunk can be read while one of `size`, with `alphabet` distinct ones, is merged. */
+  roomToReadAhead(old: OldIndex, size: number, alphabet: number): number {
+    const limit = this.#limit - this.#growth;
+    const spare = limit - this.#peak(old, size, alphabet <= LARGEST_BYTE_ALPHABET ? 1 : TEXT_BYTES);
+    // They must also fit the next merge, however badly this chunk compresses.
+    const added = this.#mostIndexBytes() * size;
+    const residentBytes = this.#inMemory ? old.residentBytes + added : 0;
+    const next = { rows: old.rows + size, treeBytes: old.treeBytes + added, residentBytes };
+    return Math.min(size, Math.floor(spare / READ_BYTES), this.#largestChunk(next, limit));
+  }
+
+  /** A guess at the size of the chunk that follows `rows`, for the forecast. */
+  likelyCapacity(rows: number): number {
+    const old = { rows, treeBytes: rows / 3, residentBytes: this.#inMemory ? rows / 2 : 0 };
+    return Math.max(this.#smallestChunk(rows), this.#largestChunk(old, this.#limit - this.#growth));
   }
 
   /** What the search for context blocks may use beside the LCP array. */
@@ -102,16 +135,18 @@ export class MemoryBudget {
     return Math.min(fits, LARGEST_CHUNK);
   }
 
-  #peak(old: OldIndex, symbols: number): number {
+  #peak(old: OldIndex, symbols: number, textBytes = TEXT_BYTES): number {
     const { sampleRate, variant } = this.#shape;
     const rows = old.rows + symbols;
     const rankBytes = old.rows === 1 ? 0 : old.rows < 2 ** 32 ? 4 : 5;
-    const ranking = (this.#inMemory ? 0 : old.treeBytes) + (TEXT_BYTES + rankBytes) * symbols;
+    const ranking = (this.#inMemory ? 0 : old.treeBytes) + (RANKED_BYTES + rankBytes) * symbols;
     const extra = hasFixedBlocks(variant) ? 0 : BASELINE_BYTES;
     const anchors = sampleRate === 0 ? 0 : (ANCHOR_BYTES * rows) / (2 * sampleRate);
     const output = this.#inMemory ? old.residentBytes + this.#mostIndexBytes() * symbols : 0;
-    const writing = (TEXT_BYTES + SUFFIX_ARRAY_BYTES + rankBytes + extra) * symbols + anchors + output;
-    return this.#base + old.residentBytes + Math.max(ranking, writing);
+    const sorted = (textBytes + SUFFIX_ARRAY_BYTES + rankBytes) * symbols;
+    const sorting = sorted + MARK_BYTES * symbols;
+    const writing = sorted + extra * symbols + anchors + output;
+    return this.#base + old.residentBytes + Math.max(ranking, sorting, writing);
   }
 
   /** For each symbol of a text that does not compress. */

@@ -10,6 +10,7 @@ import type { AppendOptions, BuildOptions, Corpus } from '../types';
 import { MemoryBudget } from './budget';
 import { type Documents, documentsOf, knownSize } from './corpus';
 import { DocumentFeeder } from './document-feeder';
+import { Forecast, projectedSize } from './forecast';
 import { GrowingIndex } from './growing-index';
 import { Supervisor } from './progress';
 import { appendSettings, buildSettings, type Resources, type Shape, shapeToAppendTo } from './settings';
@@ -25,32 +26,22 @@ interface Job {
 }
 
 async function writeIndex({ name, documents, size, shape, resources, output, old }: Job): Promise<IndexFile> {
-  const supervisor = new Supervisor(resources);
+  const { threads } = resources;
   const scratch = output instanceof AtomicFile ? () => output.scratch() : undefined;
   const budget = new MemoryBudget(shape, resources, scratch === undefined);
-  const index = new GrowingIndex(
-    { name, shape, threads: resources.threads, budget, supervisor, scratch },
-    old,
-  );
+  const forecast = new Forecast(old?.rows ?? 1, threads, (rows) => budget.likelyCapacity(rows));
+  const supervisor = new Supervisor(resources, forecast, (read) => size ?? projectedSize(documents, read));
+  const index = new GrowingIndex({ name, shape, threads, budget, supervisor, scratch }, old);
   try {
     budget.checkWhole(index.old, size ?? 0);
     const writer = new IndexWriter(output);
-    let read = 0;
-    const feeder = new DocumentFeeder(
-      writer,
-      async (bytes, separators) => {
-        if (await index.add(bytes, separators)) supervisor.begin('read', size, read);
-        read += bytes.length - separators.length;
-        supervisor.update(read);
-      },
-      supervisor.signal,
-    );
-    supervisor.begin('read', size);
+    const feeder = new DocumentFeeder(writer, (...text) => index.add(...text), supervisor.signal);
+    supervisor.beginReading();
     if (old) await feeder.continueFrom(old);
     await feeder.feed(documents);
-    supervisor.end();
     return await index.finish(writer, feeder.documents);
   } catch (error) {
+    supervisor.stop(error);
     throw recodeAllocationFailure(error);
   } finally {
     await index.close();

@@ -1,5 +1,5 @@
 import { native, type Ranker, type SortedChunk, SYMBOLS, type TextChunk } from '../addon/binding';
-import { discard, finishAll } from '../addon/jobs';
+import { discard, finishAll, withControl } from '../addon/jobs';
 import type { IndexFile } from '../format/index-file';
 import { IndexWriter } from '../format/index-writer';
 import { damaged, Section, VARIANTS } from '../format/layout';
@@ -40,15 +40,28 @@ async function loadTree(old: IndexFile, signal: AbortSignal): Promise<IndexFile>
   }
 }
 
+/** Text that is sorted at once. */
+interface Chunk {
+  text: TextChunk;
+  size: number;
+}
+
+/** A chunk that is complete, and how often it has each symbol. */
+interface FullChunk extends Chunk {
+  counts: Float64Array;
+}
+
 /**
  * One BWT that grows chunk by chunk. A chunk is ranked against the index so far, sorted by itself, and
- * merged with that index into a new one. A direct build is the case of one chunk and no index so far.
+ * merged with that index into a new one, while the next is read. A direct build is the case of one chunk
+ * and no index so far.
  */
 export class GrowingIndex {
   readonly #build: BuildContext;
   #old: IndexFile | undefined;
-  #chunk: TextChunk = native.createChunk();
-  #chunkSize = 0;
+  #chunk: Chunk = { text: native.createChunk(), size: 0 };
+  /** The merge under way, and how much of the next chunk there is room for meanwhile. */
+  #merging: { done: Promise<void>; room: number } | undefined;
 
   /** Takes over `old`. */
   constructor(build: BuildContext, old: IndexFile | undefined) {
@@ -63,14 +76,12 @@ export class GrowingIndex {
     return { rows: this.#old.rows, treeBytes: fileBytes - sampleBytes - documentBytes, residentBytes };
   }
 
-  /** Returns true if a chunk was full, and was merged first. */
-  async add(bytes: Uint8Array, separators: Uint32Array): Promise<boolean> {
-    let merged = false;
+  async add(bytes: Uint8Array, separators: Uint32Array): Promise<void> {
     for (let done = 0; done < bytes.length; ) {
-      const room = this.#build.budget.chunkCapacity(this.old, this.#chunkSize) - this.#chunkSize;
+      const { text, size } = this.#chunk;
+      const room = (this.#merging?.room ?? this.#build.budget.chunkCapacity(this.old, size)) - size;
       if (room <= 0) {
-        await this.#mergeInterim();
-        merged = true;
+        await (this.#merging?.done ?? this.#startMerge());
         continue;
       }
       const end = Math.min(bytes.length, done + room);
@@ -78,44 +89,85 @@ export class GrowingIndex {
       const here = isWhole
         ? separators
         : separators.filter((at) => at >= done && at < end).map((at) => at - done);
-      native.addText(this.#chunk, bytes.subarray(done, end), here);
-      this.#chunkSize += end - done;
+      native.addText(text, bytes.subarray(done, end), here);
+      this.#build.supervisor.addText(end - done, here.length);
+      this.#chunk.size += end - done;
       done = end;
     }
-    return merged;
   }
 
-  finish(writer: IndexWriter, documents: number): Promise<IndexFile> {
-    return this.#merge(writer, this.#build.shape, documents);
+  async finish(writer: IndexWriter, documents: number): Promise<IndexFile> {
+    const { shape, supervisor } = this.#build;
+    supervisor.endText();
+    await this.#merging?.done;
+    supervisor.end();
+    return this.#merge(await this.#takeChunk(), writer, shape, documents);
   }
 
+  /** A merge under way is waited for, so stop the supervisor first. */
   async close(): Promise<void> {
+    await this.#merging?.done.catch(() => {});
     await this.#old?.discard();
-    await discard(this.#chunk);
+    await discard(this.#chunk.text);
   }
 
-  async #mergeInterim(): Promise<void> {
+  async #takeChunk(): Promise<FullChunk> {
+    const { supervisor, threads } = this.#build;
+    const chunk = this.#chunk;
+    const counts = await withControl(supervisor.signal, (control) =>
+      native.countSymbols(control, chunk.text, threads),
+    );
+    this.#chunk = { text: native.createChunk(), size: 0 };
+    return { ...chunk, counts };
+  }
+
+  async #startMerge(): Promise<void> {
+    const { budget, supervisor, threads } = this.#build;
+    const chunk = await this.#takeChunk();
+    const alphabet = chunk.counts.filter((count) => count > 0).length;
+    const room = threads > 1 ? budget.roomToReadAhead(this.old, chunk.size, alphabet) : 0;
+    const done = this.#mergeInterim(chunk).then(() => {
+      this.#merging = undefined;
+      supervisor.beginReading();
+    });
+    // The reader may be waiting for its source, and must not miss the failure.
+    done.catch((error) => supervisor.stop(error));
+    this.#merging = { done, room };
+  }
+
+  async #mergeInterim(chunk: FullChunk): Promise<void> {
     const { scratch, shape } = this.#build;
-    const sink = scratch ? await scratch() : new MemorySink();
+    let sink: Sink | undefined;
     try {
-      const interim = await this.#merge(new IndexWriter(sink), { ...shape, ...INTERIM_SHAPE }, undefined);
+      sink = scratch ? await scratch() : new MemorySink();
+      const interim = await this.#merge(
+        chunk,
+        new IndexWriter(sink),
+        { ...shape, ...INTERIM_SHAPE },
+        undefined,
+      );
       await this.#old?.discard();
       this.#old = interim.expectSweeps();
-      this.#chunk = native.createChunk();
-      this.#chunkSize = 0;
     } finally {
-      await sink.close();
+      await discard(chunk.text);
+      await sink?.close();
     }
   }
 
   /** `documents` is known only in the last merge, which alone writes anchors. */
-  async #merge(writer: IndexWriter, shape: Shape, documents: number | undefined): Promise<IndexFile> {
+  async #merge(
+    chunk: FullChunk,
+    writer: IndexWriter,
+    shape: Shape,
+    documents: number | undefined,
+  ): Promise<IndexFile> {
     const { name, threads, supervisor } = this.#build;
-    const rows = this.old.rows + this.#chunkSize;
+    const rows = this.old.rows + chunk.size;
     // The terminator is the one symbol of an empty index.
     const oldCounts = this.#old?.symbolCounts ?? new Float64Array(SYMBOLS).fill(1, 0, 1);
-    const counts = native.chunkCounts(this.#chunk).map((count, symbol) => count + oldCounts[symbol]);
-    const sorted = await this.#sort();
+    const counts = chunk.counts.map((count, symbol) => count + oldCounts[symbol]);
+    supervisor.forecast.beginMerge(chunk.size, documents !== undefined);
+    const sorted = await this.#sort(chunk);
     let pass: PassContext['pass'] | undefined;
     try {
       pass = native.createPass(sorted, this.#old?.index, counts, shape.sampleRate, documents !== undefined);
@@ -139,31 +191,34 @@ export class GrowingIndex {
     }
   }
 
-  async #sort(): Promise<SortedChunk> {
-    const { supervisor } = this.#build;
-    const ranker = this.#old && this.#old.rows > 1 ? await this.#rank(this.#old) : undefined;
+  /** Uses up the chunk's text, even if it fails. */
+  async #sort(chunk: Chunk): Promise<SortedChunk> {
+    const { shape, supervisor, threads } = this.#build;
+    // Context blocks are found from the whole suffix array.
+    const plan = { threads, keptRate: shape.variant === 'affmi' ? 1 : shape.sampleRate };
+    let ranker: Ranker | undefined;
     let sorted: SortedChunk | undefined;
     try {
-      supervisor.begin('sort', this.#chunkSize);
+      if (this.#old && this.#old.rows > 1) ranker = await this.#rank(chunk, this.#old);
+      supervisor.begin('sort', chunk.size);
       await supervisor.run(async (control) => {
-        sorted = await native.sortChunk(control, this.#chunk, ranker);
+        ({ sorted } = await native.sortChunk(control, chunk.text, ranker, plan));
       });
       supervisor.end();
       return sorted as SortedChunk;
     } catch (error) {
-      await discard(ranker);
-      await discard(sorted);
+      await finishAll([ranker, sorted, chunk.text].map(discard));
       throw error;
     }
   }
 
-  async #rank(old: IndexFile): Promise<Ranker> {
+  async #rank(chunk: Chunk, old: IndexFile): Promise<Ranker> {
     const { threads, supervisor, scratch } = this.#build;
-    supervisor.begin('rank', this.#chunkSize);
+    supervisor.begin('rank', chunk.size);
     const tree = scratch ? await loadTree(old, supervisor.signal) : undefined;
     let ranker: Ranker | undefined;
     try {
-      const created = native.createRanker(this.#chunk, (tree ?? old).index);
+      const created = native.createRanker(chunk.text, (tree ?? old).index);
       ranker = created;
       for (const phase of [native.runStripes, native.fillGaps]) {
         await supervisor.run((control) =>
@@ -186,7 +241,7 @@ export class GrowingIndex {
       case 'ssa-rrr':
         return writeWholeTree(context, counts);
       case 'affmi':
-        return writeContextBlocks(context, sorted, this.#build.budget.stackBytes(this.#chunkSize));
+        return writeContextBlocks(context, sorted, this.#build.budget.stackBytes(context.rows - 1));
       default: {
         const seen = await writeFixedBlocks(context);
         if (seen.some((count, symbol) => count !== counts[symbol])) {

@@ -12,15 +12,26 @@ export function formatDuration(seconds: number): string {
   return `${Math.floor(whole / 3600)} h ${Math.floor(whole / 60) % 60} min`;
 }
 
+/** How far the whole build is, or while that is unknown, the phase. */
+function figuresOf({ bytes, totalBytes, secondsLeft, whole }: Progress): {
+  share?: number;
+  amount: string;
+  secondsLeft?: number;
+} {
+  if (whole) return { ...whole, amount: `of ${formatByteSize(whole.totalBytes)}` };
+  if (!totalBytes) return { amount: formatByteSize(bytes) };
+  const amount = ` ${formatByteSize(bytes)} of ${formatByteSize(totalBytes)}`;
+  return { share: Math.min(1, bytes / totalBytes), amount, secondsLeft };
+}
+
 /** Shorter than `columns`, since a line that wraps cannot be drawn over. The bar gives way first. */
-export function progressLine({ phase, bytes, totalBytes, secondsLeft }: Progress, columns: number): string {
-  let figures = formatByteSize(bytes);
+export function progressLine(progress: Progress, columns: number): string {
+  const { phase } = progress;
+  const { share, amount, secondsLeft } = figuresOf(progress);
+  let figures = amount;
   let bar = '';
-  if (totalBytes) {
-    const share = Math.min(1, bytes / totalBytes);
-    figures = `${Math.floor(100 * share)}%`
-      .padStart(4)
-      .concat(`  ${figures} of ${formatByteSize(totalBytes)}`);
+  if (share !== undefined) {
+    figures = `${Math.floor(100 * share)}%`.padStart(4).concat(` ${amount}`);
     bar = `[${'#'.repeat(Math.floor(share * BAR_CELLS)).padEnd(BAR_CELLS, '-')}] `;
   }
   if (secondsLeft !== undefined) figures += `  ${formatDuration(secondsLeft)} left`;

@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { inspect, types } from 'node:util';
 import type { Text } from '../types';
+import { groupCoreQuota } from './cgroups';
 
 /** A short, single-line account of a value, for error messages. */
 export function describe(value: unknown): string {
@@ -74,10 +75,15 @@ export function checkSignal(value: unknown): AbortSignal | undefined {
   throw wrongType('signal', 'an AbortSignal', value);
 }
 
-/** More threads than cores would only cost memory. */
+let coreQuota: number | undefined;
+
+/** More threads than cores would only cost memory, and more than a CPU quota would be throttled. */
 export function checkThreads(threads: number | undefined): number {
   const cores = availableParallelism();
-  return threads === undefined ? cores : Math.min(cores, checkInteger('threads', threads, 1));
+  if (threads !== undefined) return Math.min(cores, checkInteger('threads', threads, 1));
+  // Read once, since every batch of queries comes here.
+  coreQuota ??= Math.ceil(groupCoreQuota());
+  return Math.min(cores, coreQuota);
 }
 
 export function checkCallback<T>(name: string, value: T | undefined): T | undefined {

@@ -15,7 +15,13 @@ Napi::Value addText(Call call) {
   return noResult(call.Env());
 }
 
-Napi::Value chunkCounts(Call call) { return toDoubles(call.Env(), borrow<TextChunk>(call[0]).counts()); }
+Napi::Value countSymbols(Call call) {
+  return startJob(
+      call, Pool::kSlow, [chunk = share<TextChunk>(call[1]), threads = integerOf(call[2])](Control& control) {
+        Team team(threads);
+        return [counts = chunk->counts(team, {control, 0})](Napi::Env env) { return toDoubles(env, counts); };
+      });
+}
 
 Napi::Value createRanker(Call call) {
   return wrap(call.Env(), std::make_shared<ChunkRanker>(share<TextChunk>(call[0]), share<RowIndex>(call[1])));
@@ -32,18 +38,37 @@ Napi::Value rankPart(Call call) {
   });
 }
 
+Napi::Value toPhases(Napi::Env env, const std::vector<PhaseLog::Phase>& phases) {
+  const Napi::Array list = Napi::Array::New(env);
+  for (const auto& [name, seconds, sharedSeconds] : phases) {
+    list.Set(list.Length(),
+             toObject(env, {{"name", Napi::String::New(env, name)},
+                            {"seconds", Napi::Number::New(env, seconds)},
+                            {"serialSeconds", Napi::Number::New(env, seconds - sharedSeconds)}}));
+  }
+  return list;
+}
+
 // Uses up the chunk and the ranker, if there is one.
 Napi::Value sortChunk(Call call) {
+  const auto plan = call[3].As<Napi::Object>();
+  const uint64_t threads = integerOf(plan["threads"]);
+  const uint64_t keptRate = integerOf(plan["keptRate"]);
+  const auto grain = plan.Has("grain") ? static_cast<int64_t>(integerOf(plan["grain"])) : Team::kGrain;
   auto ranker = call[2].IsUndefined() ? nullptr : take<ChunkRanker>(call[2]);
-  return startJob(call, Pool::kSlow,
-                  [chunk = take<TextChunk>(call[1]), ranker = std::move(ranker)](Control& control) mutable {
-                    ChunkRanks ranks = ranker ? ranker->takeRanks() : ChunkRanks();
-                    // The old index goes before the suffix array comes.
-                    ranker.reset();
-                    const ProgressMeter progress(control, static_cast<double>(chunk->size()));
-                    auto sorted = std::make_shared<SortedChunk>(*chunk, std::move(ranks), progress);
-                    return [sorted](Napi::Env env) { return wrap(env, sorted); };
-                  });
+  return startJob(
+      call, Pool::kSlow,
+      [=, chunk = take<TextChunk>(call[1]), ranker = std::move(ranker)](Control& control) mutable {
+        ChunkRanks ranks = ranker ? ranker->takeRanks() : ChunkRanks();
+        // The old index goes before the suffix array comes.
+        ranker.reset();
+        const ProgressMeter progress(control, static_cast<double>(chunk->size()));
+        Team team(threads, grain);
+        auto sorted = std::make_shared<SortedChunk>(*chunk, std::move(ranks), keptRate, team, progress);
+        return [sorted, phases = team.log().phases()](Napi::Env env) {
+          return toObject(env, {{"sorted", wrap(env, sorted)}, {"phases", toPhases(env, phases)}});
+        };
+      });
 }
 
 Napi::Value contextBlocks(Call call) {
@@ -65,7 +90,7 @@ Napi::Value contextBlocks(Call call) {
 void exportSorting(Napi::Object exports) {
   define<createChunk>(exports, "createChunk");
   define<addText>(exports, "addText");
-  define<chunkCounts>(exports, "chunkCounts");
+  define<countSymbols>(exports, "countSymbols");
   define<createRanker>(exports, "createRanker");
   define<rankPart<&ChunkRanker::runStripes>>(exports, "runStripes");
   define<rankPart<&ChunkRanker::fillGaps>>(exports, "fillGaps");

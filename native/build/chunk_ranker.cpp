@@ -6,12 +6,8 @@
 namespace blockfm {
 namespace {
 
-// Set on a symbol that followed every row of its stripe's range. Such a step moves the range as a whole,
-// so filling a gap needs no query for it, and a long copy of old text costs little more than new text.
-constexpr uint16_t kMovesWholeRange = 0x8000;
-
 // Symbols that a stripe handles between visits to its arrays: whole cache lines, used while they are near.
-constexpr size_t kTile = 32;
+constexpr size_t kWindow = 32;
 
 }  // namespace
 
@@ -19,6 +15,7 @@ ChunkRanker::ChunkRanker(std::shared_ptr<TextChunk> chunk, std::shared_ptr<const
     : chunk_(std::move(chunk)),
       old_(std::move(old)),
       ranks_(old_->file, chunk_->size()),
+      movesWholeRange_(ceilDivide(chunk_->size(), 8)),
       stripeShift_(std::max(3U, static_cast<unsigned>(std::bit_width(chunk_->size() / 8192)))),
       exactFrom_(ceilDivide(chunk_->size(), uint64_t{1} << stripeShift_)) {
   for (uint64_t stripe = 0; stripe < exactFrom_.size(); ++stripe) exactFrom_[stripe] = stripe << stripeShift_;
@@ -38,58 +35,61 @@ void ChunkRanker::extend(std::span<Step> steps) const {
 }
 
 // A batch of stripes over their next few symbols, transposed so that one step of all stripes lies together.
-struct ChunkRanker::Tile {
+struct ChunkRanker::Window {
   uint64_t firstStripe;
   size_t stripes;
   size_t length;
-  std::array<std::array<uint16_t, kBatch>, kTile> symbols;
-  std::array<std::array<Range, kBatch>, kTile + 1> ranges;  // before each symbol, and after the last
+  std::array<std::array<uint16_t, kBatch>, kWindow> symbols;
+  std::array<std::array<Range, kBatch>, kWindow + 1> ranges;  // before each symbol, and after the last
 };
 
 void ChunkRanker::runStripes(uint64_t part, uint64_t parts, Control& control) {
   const uint64_t lastStripe = exactFrom_.size() * (part + 1) / parts;
   const uint64_t stripeLength = uint64_t{1} << stripeShift_;
-  const auto tile = std::make_unique<Tile>();
-  tile->length = std::min<uint64_t>(kTile, stripeLength);
-  for (tile->firstStripe = exactFrom_.size() * part / parts; tile->firstStripe < lastStripe;
-       tile->firstStripe += kBatch) {
-    tile->stripes = std::min<uint64_t>(kBatch, lastStripe - tile->firstStripe);
-    tile->ranges[0].fill(old_->allRows());
-    if (tile->firstStripe == 0) tile->ranges[0][0] = {ranks_.oldTerminatorRow, ranks_.oldTerminatorRow};
-    for (uint64_t done = 0; done < stripeLength; done += tile->length) {
-      searchTile(*tile, done);
-      keepTile(*tile, done);
-      tile->ranges[0] = tile->ranges[tile->length];
-      control.advance(static_cast<double>(tile->stripes * tile->length));
+  const auto window = std::make_unique<Window>();
+  window->length = std::min<uint64_t>(kWindow, stripeLength);
+  for (window->firstStripe = exactFrom_.size() * part / parts; window->firstStripe < lastStripe;
+       window->firstStripe += kBatch) {
+    window->stripes = std::min<uint64_t>(kBatch, lastStripe - window->firstStripe);
+    window->ranges[0].fill(old_->allRows());
+    if (window->firstStripe == 0) window->ranges[0][0] = {ranks_.oldTerminatorRow, ranks_.oldTerminatorRow};
+    for (uint64_t done = 0; done < stripeLength; done += window->length) {
+      searchWindow(*window, done);
+      keepWindow(*window, done);
+      window->ranges[0] = window->ranges[window->length];
+      control.advance(static_cast<double>(window->stripes * window->length));
     }
   }
 }
 
-void ChunkRanker::searchTile(Tile& tile, uint64_t done) const {
+void ChunkRanker::searchWindow(Window& window, uint64_t done) const {
   std::array<Step, kBatch> steps;
-  for (size_t i = 0; i < tile.stripes; ++i) {
+  for (size_t i = 0; i < window.stripes; ++i) {
     // The last stripe may run past the chunk; what it finds there is not kept.
-    const uint16_t* cells = &chunk_->cell(((tile.firstStripe + i) << stripeShift_) + done);
-    for (size_t t = 0; t < tile.length; ++t) tile.symbols[t][i] = cells[t];
-    prefetch(cells + tile.length);
-    steps[i].range = tile.ranges[0][i];
+    const uint64_t start = ((window.firstStripe + i) << stripeShift_) + done;
+    const uint8_t* bytes = chunk_->bytesAt(start);
+    for (size_t t = 0; t < window.length; ++t) {
+      window.symbols[t][i] = bytes[t] == 0 ? (*chunk_)[start + t] : symbolOf(bytes[t]);
+    }
+    prefetch(bytes + window.length);
+    steps[i].range = window.ranges[0][i];
   }
-  for (size_t t = 0; t < tile.length; ++t) {
-    for (size_t i = 0; i < tile.stripes; ++i) steps[i].symbol = tile.symbols[t][i];
-    extend({steps.data(), tile.stripes});
-    for (size_t i = 0; i < tile.stripes; ++i) tile.ranges[t + 1][i] = steps[i].range;
+  for (size_t t = 0; t < window.length; ++t) {
+    for (size_t i = 0; i < window.stripes; ++i) steps[i].symbol = window.symbols[t][i];
+    extend({steps.data(), window.stripes});
+    for (size_t i = 0; i < window.stripes; ++i) window.ranges[t + 1][i] = steps[i].range;
   }
 }
 
-void ChunkRanker::keepTile(const Tile& tile, uint64_t done) {
-  for (size_t i = 0; i < tile.stripes; ++i) {
-    const uint64_t start = ((tile.firstStripe + i) << stripeShift_) + done;
-    for (uint64_t t = 0; t < tile.length && start + t < chunk_->size(); ++t) {
-      const Range range = tile.ranges[t + 1][i];
+void ChunkRanker::keepWindow(const Window& window, uint64_t done) {
+  for (size_t i = 0; i < window.stripes; ++i) {
+    const uint64_t start = ((window.firstStripe + i) << stripeShift_) + done;
+    for (uint64_t t = 0; t < window.length && start + t < chunk_->size(); ++t) {
+      const Range range = window.ranges[t + 1][i];
       ranks_.set(start + t, range.lo);
       if (range.size() == 0) continue;
-      exactFrom_[tile.firstStripe + i] = start + t + 1;
-      if (range.size() == tile.ranges[t][i].size()) chunk_->cell(start + t) |= kMovesWholeRange;
+      exactFrom_[window.firstStripe + i] = start + t + 1;
+      if (range.size() == window.ranges[t][i].size()) movesWholeRange_[(start + t) / 8] |= 1 << (t % 8);
     }
   }
 }
@@ -98,7 +98,7 @@ void ChunkRanker::keepTile(const Tile& tile, uint64_t done) {
 bool ChunkRanker::skipToQuery(Gap& gap, Step& step) const {
   for (; gap.next < chunk_->size() && gap.next < exactFrom_[gap.next >> stripeShift_]; ++gap.next) {
     const bool startsStripe = (gap.next & lowBits(stripeShift_)) == 0;
-    if (startsStripe || (chunk_->cell(gap.next) & kMovesWholeRange) == 0) {
+    if (startsStripe || (movesWholeRange_[gap.next / 8] >> (gap.next % 8) & 1) == 0) {
       const uint64_t rank = ranks_[gap.next - 1];
       if (rank > ranks_.oldRows) old_->file.tree().failInconsistent();
       step = {{rank, rank}, (*chunk_)[gap.next], 0};

@@ -1,3 +1,22 @@
+// Ranks a chunk against the index so far: for each prefix that the chunk adds, how many old rows sort before
+// it. The index sorts prefixes by their last symbol first, so with C and occ of the old BWT,
+//
+//   rank[i] = C[chunk[i]] + occ(chunk[i], rank[i - 1]),   rank[-1] = the row of the whole old text.
+//
+// That is one step of a backward search, and a chain of cache misses. To run it as a batch, the chunk is cut
+// into stripes, each of which starts without its rank[-1]:
+//
+//   stripe    |<------------- k ------------->|<----------- k + 1 ----------->|
+//   range      all rows ... narrower ... empty  all rows ... narrower ... empty
+//   ranks     |-------- gap ---------|- exact -|-------- gap ---------|- exact -|
+//
+//   1. `runStripes` searches from the range of all rows. The true rank lies within the range, so once the
+//   text
+//      read is not in the old text, the range is empty and the ranks are exact. Until then it notes its low
+//      end.
+//   2. `fillGaps` goes on from each stripe's last exact rank through the gap that follows. A symbol that kept
+//      the range's size moved every rank in it alike, so it needs no query, and a long copy of old text costs
+//      little more than new text.
 #pragma once
 
 #include <memory>
@@ -48,9 +67,6 @@ class ChunkRanks {
   PageArray<uint8_t> high_;
 };
 
-// Ranks by backward search over the old index. Each rank depends on the one before, so to batch the
-// work the chunk is cut into stripes. A stripe starts with the range of all rows, and knows its ranks from
-// the point where that range becomes empty. Then the stripe before it fills in the stretch up to there.
 // Each phase can be split into `parts` that run on different threads.
 class ChunkRanker {
  public:
@@ -62,7 +78,7 @@ class ChunkRanker {
   ChunkRanks takeRanks() { return std::move(ranks_); }
 
  private:
-  struct Tile;
+  struct Window;
 
   struct Gap {
     uint64_t next;
@@ -71,13 +87,14 @@ class ChunkRanker {
 
   uint64_t stripeEnd(uint64_t stripe) const { return std::min(chunk_->size(), (stripe + 1) << stripeShift_); }
   void extend(std::span<Step> steps) const;
-  void searchTile(Tile& tile, uint64_t done) const;
-  void keepTile(const Tile& tile, uint64_t done);
+  void searchWindow(Window& window, uint64_t done) const;
+  void keepWindow(const Window& window, uint64_t done);
   bool skipToQuery(Gap& gap, Step& step) const;
 
   std::shared_ptr<TextChunk> chunk_;
   std::shared_ptr<const RowIndex> old_;
   ChunkRanks ranks_;
+  PageArray<uint8_t> movesWholeRange_;  // a bit for each symbol; no byte is shared by two stripes
   unsigned stripeShift_;
   std::vector<uint64_t> exactFrom_;  // for each stripe; its end if the range never became empty
 };

@@ -33,6 +33,7 @@ MergedRows::MergedRows(std::shared_ptr<const SortedChunk> chunk, std::shared_ptr
       sampleRate_(sampleRate),
       terminatorRow_(chunk_->ranks().oldTerminatorRow) {
   require((old_ ? old_->file.rows() : 1) == chunk_->ranks().oldRows, "the chunk was ranked on another index");
+  require(chunk_->keepsSamplesOf(sampleRate), "the chunk was sorted for another sample rate");
   if (!old_) return;
   require(old_->file.variant() <= Variant::kFixedBlockRrr, "only fixed blocks can be merged");
   require(old_->file.header().sampleRate == sampleRate, "the sample rate cannot change");
@@ -47,30 +48,35 @@ RowSlice MergedRows::read(uint64_t begin, uint64_t end, bool withSamples) const 
   const uint64_t endOld = end - endNew;
   expect(endOld <= chunk_->ranks().oldRows);
 
+  const uint64_t textLength = size() - 1;
+  const Sampling sampled(textLength, withSamples ? sampleRate_ : 0);
   std::vector<Symbol> added(endNew - firstNew);
-  chunk_->readSymbols(firstNew, added);
-  std::vector<uint64_t> ranks(added.size(), 1);
-  if (chunk_->ranks().hasOldText() && !ranks.empty()) {
+  const std::vector<SortedChunk::Prefix> prefixes = chunk_->readSymbols(firstNew, added, sampled);
+  // With no old text every rank is 1, and only the first slice has a row to merge.
+  const bool hasOldText = chunk_->ranks().hasOldText();
+  std::vector<uint64_t> ranks(hasOldText || firstOld < endOld ? added.size() : 0, 1);
+  if (hasOldText && !ranks.empty()) {
     chunk_->readRanks(firstNew, ranks);
     expect(std::is_sorted(ranks.begin(), ranks.end()) && ranks.front() >= firstOld && ranks.back() <= endOld);
-  }
-  for (auto at = added.begin(); (at = std::find(at, added.end(), kBoundary)) != added.end(); ++at) {
-    const uint64_t k = at - added.begin();
-    if (chunk_->omitted(firstNew + k) == 0) terminatorRow_ = ranks[k] + firstNew + k;
   }
 
   RowSlice slice;
   slice.symbols = firstOld == endOld ? std::move(added)
                                      : interleave(oldSymbols(firstOld, endOld), added, ranks, firstOld);
-  if (withSamples && sampleRate_ > 0) {
-    slice.samples = oldSamples(firstOld, endOld);
-    size_t newBefore = 0;
-    for (Sample& sample : slice.samples) {
-      while (newBefore < ranks.size() && ranks[newBefore] <= sample.row) ++newBefore;
-      sample.row += firstNew + newBefore;
-    }
-    addNewSamples(firstNew, ranks, slice.samples);
+  if (withSamples && sampleRate_ > 0) slice.samples = oldSamples(firstOld, endOld);
+  size_t newBefore = 0;
+  for (Sample& sample : slice.samples) {
+    while (newBefore < ranks.size() && ranks[newBefore] <= sample.row) ++newBefore;
+    sample.row += firstNew + newBefore;
   }
+  const auto oldCount = std::ssize(slice.samples);
+  for (const auto [k, omitted] : prefixes) {
+    const uint64_t row = (hasOldText ? ranks[k] : 1) + firstNew + k;
+    if (omitted == 0) terminatorRow_ = row;
+    if (sampled.has(omitted)) slice.samples.push_back({row, (textLength - omitted) / sampleRate_});
+  }
+  std::inplace_merge(slice.samples.begin(), slice.samples.begin() + oldCount, slice.samples.end(),
+                     [](const Sample& a, const Sample& b) { return a.row < b.row; });
   if (old_ && firstOld >> kResidentRowsShift != endOld >> kResidentRowsShift)
     old_->file.storage().dropResidentPages();
   return slice;
@@ -103,23 +109,6 @@ std::vector<Sample> MergedRows::oldSamples(uint64_t begin, uint64_t end) const {
   std::vector<Sample> samples = old_->samples.between(begin, end);
   for (const Sample& sample : samples) expect(sample.value <= (old_->file.rows() - 1) / sampleRate_);
   return samples;
-}
-
-void MergedRows::addNewSamples(uint64_t firstNew, std::span<const uint64_t> ranks,
-                               std::vector<Sample>& samples) const {
-  const auto oldCount = std::ssize(samples);
-  const uint64_t textLength = size() - 1;
-  // A 32-bit number is divisible by the rate just when this product is small, which spares a division.
-  const uint64_t reciprocal = ~uint64_t{0} / sampleRate_ + 1;
-  const uint64_t shift = sampleRate_ - textLength % sampleRate_;
-  for (uint64_t k = 0; k < ranks.size(); ++k) {
-    const uint64_t omitted = chunk_->omitted(firstNew + k);
-    if ((omitted + shift) * reciprocal <= reciprocal - 1) {
-      samples.push_back({ranks[k] + firstNew + k, (textLength - omitted) / sampleRate_});
-    }
-  }
-  std::inplace_merge(samples.begin(), samples.begin() + oldCount, samples.end(),
-                     [](const Sample& a, const Sample& b) { return a.row < b.row; });
 }
 
 void MergedRows::expect(bool sound) const {

@@ -34,7 +34,6 @@ class MergedRows {
   uint64_t newRowsBefore(uint64_t row) const;
   std::vector<Symbol> oldSymbols(uint64_t begin, uint64_t end) const;
   std::vector<Sample> oldSamples(uint64_t begin, uint64_t end) const;
-  void addNewSamples(uint64_t firstNew, std::span<const uint64_t> ranks, std::vector<Sample>& samples) const;
   void expect(bool sound) const;
 
   std::shared_ptr<const SortedChunk> chunk_;

@@ -1,97 +1,147 @@
 #include "build/sorted_chunk.h"
 
 #include <algorithm>
-#include <cstring>
-#include <type_traits>
+#include <atomic>
+#include <numeric>
+#include <utility>
 
 #include "sort/lcp.h"
-#include "sort/suffix_sort.h"
+#include "sort/look_ahead.h"
 
 namespace blockfm {
 namespace {
 
-constexpr size_t kGatherAhead = 64;
+constexpr uint64_t kRowsAtOnce = 8192;
 
 }  // namespace
 
-SortedChunk::SortedChunk(TextChunk& chunk, ChunkRanks ranks, ProgressMeter meter)
-    : size_(chunk.size()), ranks_(std::move(ranks)), firstSymbol_(size_ > 0 ? chunk[0] : kBoundary) {
-  CodeTable codes{};
-  uint16_t oldTextCode = 0;
-  const unsigned alphabet = assignCodes(chunk.counts(), codes, oldTextCode);
-  const bool hasOldText = ranks_.hasOldText();
-  const uint64_t length = size_ + (hasOldText ? 1 : 0);
-  wide_ = alphabet > 256;
+// The three codes of the old text's last symbol are in a row: before the old text, itself, and after it.
+struct SortedChunk::Coding {
+  std::array<uint16_t, kSymbols> codeOf{};
+  std::vector<uint64_t> counts;
+  uint16_t beforeOldText = 0;
+};
+
+SortedChunk::SortedChunk(TextChunk& chunk, ChunkRanks ranks, uint64_t keptRate, Team& team,
+                         ProgressMeter meter)
+    : size_(chunk.size()),
+      ranks_(std::move(ranks)),
+      keptRate_(ranks_.hasOldText() ? 1 : keptRate),
+      firstSymbol_(size_ > 0 ? chunk[0] : kBoundary),
+      oldTextEntry_(size_) {
+  team.log().enter("reverse");
+  Coding coding = assignCodes(chunk.counts(team, meter.part(0)));
+  const uint64_t length = size_ + (ranks_.hasOldText() ? 1 : 0);
+  wide_ = coding.counts.size() > 256;
   text_ = Pages(length * (wide_ ? 2 : 1));
-
   withText([&]<class Code>(std::span<Code> text) {
-    meter.part(0.03).forward(static_cast<int64_t>(size_), [&](int64_t begin, int64_t end) {
-      // A stretch never crosses from one piece of the chunk to the next.
-      const uint16_t* cells = &chunk.cell(begin);
-      Code* out = &text[size_ - 1 - begin];
-      for (int64_t i = begin; i < end; ++i) {
-        const bool afterOldText = hasOldText && ranks_[i] > ranks_.oldTerminatorRow;
-        *out-- = static_cast<Code>(codes[*cells++ & TextChunk::kSymbolMask][afterOldText]);
-      }
-      chunk.freeBefore(end);
-    });
-    if (hasOldText) text.back() = static_cast<Code>(oldTextCode);
+    reverseInto(text, chunk, coding, team, meter.part(0.03));
+    chunk.clear();
     sa_ = PageArray<int32_t>(length);
-    if constexpr (std::is_same_v<Code, uint8_t>) {
-      sortSuffixes(text, sa_.data(), meter.part(0.97));
-    } else {
-      sortSuffixes(text, static_cast<int32_t>(alphabet), sa_.data(), meter.part(0.97));
-    }
+    SortInput<Code> input{text, coding.counts, {}};
+    if (keptRate_ != 1) input.kept = Sampling(size_, keptRate_);
+    sortSuffixes(input, sa_.data(), team, meter.part(0.97));
   });
-
-  if (!hasOldText) return;
-  // The old text has its row already.
-  int32_t* kept = sa_.data();
-  meter.part(0).forward(static_cast<int64_t>(length), [&](int64_t begin, int64_t end) {
-    const size_t count =
-        std::remove(&sa_[begin], sa_.data() + end, static_cast<int32_t>(size_)) - &sa_[begin];
-    std::memmove(kept, &sa_[begin], count * sizeof *kept);
-    kept += count;
-  });
+  if (!ranks_.hasOldText()) return;
+  // The old text's code is its own, so it has a bucket to itself.
+  oldTextEntry_ =
+      std::accumulate(coding.counts.data(), &coding.counts[coding.beforeOldText + 1], uint64_t{0});
 }
 
-unsigned SortedChunk::assignCodes(const SymbolCounts& counts, CodeTable& codes, uint16_t& oldTextCode) {
-  uint16_t next = 0;
-  const auto add = [&](Symbol symbol) {
-    symbolOfCode_[next] = symbol;
-    return next++;
+SortedChunk::Coding SortedChunk::assignCodes(const SymbolCounts& counts) {
+  Coding coding;
+  const auto add = [&](Symbol symbol, uint64_t count) {
+    symbolOfCode_[coding.counts.size()] = symbol;
+    coding.counts.push_back(count);
   };
   for (Symbol symbol = 0; symbol < kSymbols; ++symbol) {
-    if (ranks_.hasOldText() && symbol == ranks_.oldLastSymbol) {
-      codes[symbol][0] = add(symbol);
-      oldTextCode = add(symbol);
-      codes[symbol][1] = add(symbol);
-    } else if (counts[symbol] > 0) {
-      codes[symbol].fill(add(symbol));
-    }
+    const bool isSplit = ranks_.hasOldText() && symbol == ranks_.oldLastSymbol;
+    if (!isSplit && counts[symbol] == 0) continue;
+    coding.codeOf[symbol] = static_cast<uint16_t>(coding.counts.size());
+    add(symbol, counts[symbol]);
+    if (!isSplit) continue;
+    coding.beforeOldText = coding.codeOf[symbol];
+    add(symbol, 1);
+    add(symbol, 0);
   }
-  return next;
+  return coding;
 }
 
-void SortedChunk::readSymbols(uint64_t k, std::span<Symbol> out) const {
-  withText([&](auto text) {
-    const int32_t* omissions = sa_.data() + k;
-    for (size_t i = 0; i < out.size(); ++i) {
-      if (i + kGatherAhead < out.size()) prefetch(text.data() + omissions[i + kGatherAhead]);
-      out[i] = omissions[i] > 0 ? symbolOfCode_[text[omissions[i] - 1]] : kBoundary;
+template <class Code>
+void SortedChunk::reverseInto(std::span<Code> text, const TextChunk& chunk, Coding& coding, Team& team,
+                              ProgressMeter meter) const {
+  const uint16_t before = coding.beforeOldText;
+  std::atomic<uint64_t> afterOldText = 0;
+  team.zero(text, meter);
+  chunk.forEachTile(team, meter, [&](const Tile& tile) {
+    const uint8_t* bytes = chunk.bytesAt(tile.begin);
+    const uint16_t* codeOfByte = &coding.codeOf[symbolOf(0)];
+    const int64_t begin = tile.begin;
+    const int64_t size = tile.size();
+    Code* const out = &text[size_ - 1 - begin];
+    for (int64_t i = 0; i < size; ++i) out[-i] = static_cast<Code>(codeOfByte[bytes[i]]);
+    chunk.forEachBoundary(tile.begin, tile.end, [&](uint64_t at) {
+      text[size_ - 1 - at] = static_cast<Code>(coding.codeOf[kBoundary]);
+    });
+    if (!ranks_.hasOldText()) return;
+    uint64_t moved = 0;
+    for (int64_t i = 0; i < size; ++i) {
+      const unsigned moves =
+          (out[-i] == before ? 1 : 0) & (ranks_[begin + i] > ranks_.oldTerminatorRow ? 1 : 0);
+      out[-i] = static_cast<Code>(out[-i] + 2 * moves);
+      moved += moves;
     }
+    afterOldText += moved;
+  });
+  if (!ranks_.hasOldText()) return;
+  text.back() = static_cast<Code>(before + 1);
+  coding.counts[before] -= afterOldText;
+  coding.counts[before + 2] = afterOldText;
+}
+
+std::vector<SortedChunk::Prefix> SortedChunk::readSymbols(uint64_t k, std::span<Symbol> out,
+                                                          Sampling wanted) const {
+  std::vector<Prefix> prefixes;
+  for (uint64_t done = 0; done < out.size();) {
+    const bool isPast = k + done >= oldTextEntry_;
+    const auto count =
+        std::min<uint64_t>({kRowsAtOnce, out.size() - done, isPast ? kRowsAtOnce : oldTextEntry_ - k - done});
+    readEntries(&sa_[k + done + (isPast ? 1 : 0)], out.subspan(done, count), static_cast<uint32_t>(done),
+                wanted, prefixes);
+    done += count;
+  }
+  return prefixes;
+}
+
+void SortedChunk::readEntries(const int32_t* entries, std::span<Symbol> out, uint32_t firstRow,
+                              Sampling wanted, std::vector<Prefix>& prefixes) const {
+  std::array<uint16_t, kRowsAtOnce> kept;
+  int64_t count = 0;
+  for (size_t i = 0; i < out.size(); ++i) {
+    const int32_t code = entries[i] - kFirstSymbolEntry;
+    out[i] = symbolOfCode_[std::max(code, 0)];
+    kept[count] = static_cast<uint16_t>(i);
+    count += code < 0;
+  }
+  withText([&](auto text) {
+    lookingAhead(
+        count, [&](int64_t i) { prefetch(text.data() + std::max(entries[kept[i]], 1) - 1); },
+        [&](int64_t i) {
+          const auto omitted = static_cast<uint32_t>(entries[kept[i]]);
+          out[kept[i]] = omitted > 0 ? symbolOfCode_[text[omitted - 1]] : kBoundary;
+          if (omitted == 0 || wanted.has(omitted)) prefixes.push_back({firstRow + kept[i], omitted});
+        });
   });
 }
 
 void SortedChunk::readRanks(uint64_t k, std::span<uint64_t> out) const {
-  for (size_t i = 0; i < out.size(); ++i) {
-    if (i + kGatherAhead < out.size()) ranks_.prefetchAt(size_ - 1 - omitted(k + i + kGatherAhead));
-    out[i] = ranks_[size_ - 1 - omitted(k + i)];
-  }
+  lookingAhead(
+      std::ssize(out), [&](int64_t i) { ranks_.prefetchAt(size_ - 1 - omitted(k + i)); },
+      [&](int64_t i) { out[i] = ranks_[size_ - 1 - omitted(k + i)]; });
 }
 
 PageArray<int32_t> SortedChunk::contextLengths(ProgressMeter meter) const {
-  require(!ranks_.hasOldText(), "contexts are known only in a direct build");
+  require(!ranks_.hasOldText() && keptRate_ == 1, "contexts need every prefix of a direct build");
   return withText(
       [&]<class Code>(std::span<Code> text) { return commonPrefixLengths<Code>(text, sa_.data(), meter); });
 }

@@ -2,10 +2,13 @@
 
 #include <array>
 #include <span>
+#include <vector>
 
 #include "build/chunk_ranker.h"
 #include "build/text_chunk.h"
 #include "platform/control.h"
+#include "platform/team.h"
+#include "sort/suffix_sort.h"
 
 namespace blockfm {
 
@@ -15,32 +18,47 @@ namespace blockfm {
 // old text itself stands as one symbol between the two. Then an ordinary suffix sort gives the true order.
 class SortedChunk {
  public:
-  // Frees the chunk's text as it goes.
-  SortedChunk(TextChunk& chunk, ChunkRanks ranks, ProgressMeter meter);
+  // A new row, counted from the first that was read, and how many of the chunk's symbols its prefix leaves
+  // out.
+  struct Prefix {
+    uint32_t row;
+    uint32_t omitted;
+  };
+
+  // Clears the chunk. A first chunk keeps the prefixes whose length is a multiple of `keptRate`, and the
+  // whole text; of its other rows it knows only the symbols. A later one keeps all, to look up their ranks.
+  SortedChunk(TextChunk& chunk, ChunkRanks ranks, uint64_t keptRate, Team& team, ProgressMeter meter);
 
   uint64_t size() const { return size_; }
   const ChunkRanks& ranks() const { return ranks_; }
+  bool keepsSamplesOf(uint64_t rate) const { return keptRate_ == 1 || rate == 0 || rate == keptRate_; }
 
   // What now follows the old text. A boundary if the chunk is empty.
   Symbol firstSymbol() const { return firstSymbol_; }
 
-  // For the k-th new row: how many of the chunk's symbols its prefix leaves out,
-  uint32_t omitted(uint64_t k) const { return static_cast<uint32_t>(sa_[k]); }
+  // For the k-th new row: how many of the chunk's symbols its prefix leaves out, if it is kept,
+  uint32_t omitted(uint64_t k) const { return static_cast<uint32_t>(sa_[k + (k >= oldTextEntry_ ? 1 : 0)]); }
   // and how many old rows come before it.
   uint64_t rank(uint64_t k) const { return ranks_.hasOldText() ? ranks_[size_ - 1 - omitted(k)] : 1; }
 
-  // These two read new rows from the k-th on, with prefetching.
-  void readSymbols(uint64_t k, std::span<Symbol> out) const;
+  // These two read new rows from the k-th on, with prefetching. The first also gives the prefixes of the
+  // rows that are `wanted`, and of the whole text.
+  std::vector<Prefix> readSymbols(uint64_t k, std::span<Symbol> out, Sampling wanted = {}) const;
   void readRanks(uint64_t k, std::span<uint64_t> out) const;
 
-  // Indexed by `omitted`, the length of the context that each new row shares with the one before. First
-  // chunks only.
+  // Indexed by `omitted`, the length of the context that each new row shares with the one before. Only for
+  // a first chunk that keeps every prefix.
   PageArray<int32_t> contextLengths(ProgressMeter meter) const;
 
  private:
-  using CodeTable = std::array<std::array<uint16_t, 2>, kSymbols>;
+  struct Coding;
 
-  unsigned assignCodes(const SymbolCounts& counts, CodeTable& codes, uint16_t& oldTextCode);
+  Coding assignCodes(const SymbolCounts& counts);
+  template <class Code>
+  void reverseInto(std::span<Code> text, const TextChunk& chunk, Coding& coding, Team& team,
+                   ProgressMeter meter) const;
+  void readEntries(const int32_t* entries, std::span<Symbol> out, uint32_t firstRow, Sampling wanted,
+                   std::vector<Prefix>& prefixes) const;
 
   // Calls visit with the reversed text, whose codes take one byte if they fit and two otherwise.
   template <class Visit>
@@ -51,11 +69,13 @@ class SortedChunk {
 
   uint64_t size_;
   ChunkRanks ranks_;
+  uint64_t keptRate_;
   Symbol firstSymbol_;
   bool wide_ = false;
-  std::array<Symbol, kSymbols + 3> symbolOfCode_{};
+  std::array<Symbol, kLargestAlphabet> symbolOfCode_{};
   Pages text_;
   PageArray<int32_t> sa_;
+  uint64_t oldTextEntry_;  // passed over, since the old text has its row already
 };
 
 }  // namespace blockfm

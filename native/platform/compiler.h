@@ -57,6 +57,19 @@ BLOCKFM_INLINE void prefetch(const void* address) {
 // Makes the compiler load what it has just stored, where it would pick a vector apart at a higher cost.
 BLOCKFM_INLINE void forgetRegisters() { std::atomic_signal_fence(std::memory_order_seq_cst); }
 
+// For the body of a loop that waits on another thread.
+BLOCKFM_INLINE void relax() {
+#if defined(_MSC_VER) && defined(BLOCKFM_X64)
+  _mm_pause();
+#elif defined(_MSC_VER)
+  __yield();
+#elif defined(BLOCKFM_X64)
+  __builtin_ia32_pause();
+#elif defined(BLOCKFM_ARM64)
+  __asm__ volatile("yield");
+#endif
+}
+
 // One instruction where it is inlined into a kernel whose instruction set has one.
 BLOCKFM_INLINE unsigned popcount(unsigned long long word) {
 #if defined(__GNUC__) || defined(__clang__)

@@ -36,6 +36,9 @@ class ProgressMeter {
   ProgressMeter(Control& control, double bytes) : control_(&control), bytes_(bytes) {}
 
   ProgressMeter part(double fraction) const { return {*control_, bytes_ * fraction}; }
+  ProgressMeter share(int64_t some, int64_t all) const {
+    return part(static_cast<double>(some) / static_cast<double>(all));
+  }
   void check() const { control_->check(); }
   void finish() const { control_->advance(bytes_); }
 
@@ -45,13 +48,8 @@ class ProgressMeter {
     for (int64_t begin = 0; begin < count; begin += kStretch) {
       const int64_t end = std::min(count, begin + kStretch);
       visit(begin, end);
-      control_->advance(bytes_ * static_cast<double>(end - begin) / static_cast<double>(count));
+      share(end - begin, count).finish();
     }
-  }
-
-  template <class Visit>
-  void backward(int64_t count, Visit visit) const {
-    forward(count, [&](int64_t begin, int64_t end) { visit(count - end, count - begin); });
   }
 
  private:

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <type_traits>
 #include <utility>
 
@@ -49,6 +50,7 @@ class PageArray {
 
   T* data() const { return reinterpret_cast<T*>(pages_.data()); }
   size_t size() const { return pages_.size() / sizeof(T); }
+  std::span<T> span() const { return {data(), size()}; }
   T& operator[](size_t index) const { return data()[index]; }
 
  private:

@@ -4,8 +4,10 @@
 #include <array>
 #include <cmath>
 #include <numeric>
+#include <optional>
 
 #include "platform/pages.h"
+#include "sort/byte_counts.h"
 #include "sort/lcp.h"
 #include "sort/suffix_sort.h"
 
@@ -45,27 +47,36 @@ Pages copyOf(ByteView text, size_t extra) {
   return copy;
 }
 
+// The toolkit's calls block their caller, and take no other thread.
+void sortAlone(ByteView text, int32_t* sa, std::optional<Sampling> kept = {}) {
+  ByteCounts counts{};
+  addByteCounts(text, counts);
+  Control control;
+  Team team(1);
+  sortSuffixes(SortInput<uint8_t>{text, counts, kept}, sa, team, {control, 0});
+}
+
 }  // namespace
 
 void suffixArray(ByteView text, int32_t* sa) {
   // The copy is in huge pages, and no other thread can change it.
   const Pages copy = copyOf(text, 0);
   adviseHugePages(sa, text.size() * sizeof *sa);
-  Control control;
-  sortSuffixes({copy.data(), copy.size()}, sa, {control, 0});
+  sortAlone({copy.data(), copy.size()}, sa);
 }
 
 uint64_t burrowsWheeler(ByteView text, uint8_t* out) {
   if (text.empty()) return 0;
   const PageArray<int32_t> sa(text.size());
-  suffixArray(text, sa.data());
+  const Pages copy = copyOf(text, 0);
+  sortAlone({copy.data(), copy.size()}, sa.data(), Sampling());
   uint64_t terminatorRow = 0;
   *out++ = text.back();
   for (size_t i = 0; i < text.size(); ++i) {
     if (sa[i] == 0) {
       terminatorRow = i + 1;
     } else {
-      *out++ = text[sa[i] - 1];
+      *out++ = static_cast<uint8_t>(sa[i] - kFirstSymbolEntry);
     }
   }
   return terminatorRow;
@@ -101,8 +112,8 @@ double empiricalEntropy(ByteView text, uint64_t order) {
     const Pages copy = copyOf(text, order - 1);
     const ByteView unrolled(copy.data(), copy.size());
     const PageArray<int32_t> sa(unrolled.size());
+    sortAlone(unrolled, sa.data());
     Control control;
-    sortSuffixes(unrolled, sa.data(), {control, 0});
     const PageArray<int32_t> shared = commonPrefixLengths(unrolled, sa.data(), {control, 0});
     for (size_t i = 0; i < unrolled.size(); ++i) {
       const size_t ahead = sa[std::min(i + 32, unrolled.size() - 1)];

@@ -34,5 +34,7 @@ test('the progress line shows the phase, the bytes and the time left, within the
   );
   expect(progressLine(progress, 60)).toBe('sorting  25%  512.0 MiB of 2.0 GiB  1 min 15 s left');
   expect(progressLine(progress, 20)).toHaveLength(19);
+  const whole = { share: 0.5, totalBytes: 2 ** 33, secondsLeft: 600 };
+  expect(progressLine({ ...progress, whole }, 60)).toBe('sorting  50% of 8.0 GiB  10 min 0 s left');
   expect(progressLine({ phase: 'read', bytes: 5 }, 80)).toBe('reading 5 B');
 });

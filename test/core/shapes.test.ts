@@ -50,7 +50,7 @@ describe('the partition into context blocks', () => {
     const control = native.createControl();
     const chunk = native.createChunk();
     native.addText(chunk, Buffer.from(text), new Uint32Array());
-    const sorted = await native.sortChunk(control, chunk, undefined);
+    const { sorted } = await native.sortChunk(control, chunk, undefined, { threads: 1, keptRate: 1 });
     return [...(await native.contextBlocks(control, sorted, header, perSymbol, LONGEST_TREE, 2 ** 20))];
   }
 

@@ -15,7 +15,7 @@ const isRefusal = expect.stringMatching(/^ERR_MEMORY: .*(refused|cannot map)/);
 
 describe.runIf(canCapMemory)('under a cap on address space', () => {
   test.each([
-    ['the text', 40, 'FmIndex.build(text, { path })'],
+    ['the text', 56, 'FmIndex.build(text, { path })'],
     ['the suffix array', 160, 'FmIndex.build(text, { path })'],
     ['the ranks', 160, 'FmIndex.append(path, text)'],
     ['the text, in memory', 40, 'FmIndex.build(text)'],

@@ -90,8 +90,10 @@ void merge(const std::shared_ptr<const RowIndex>& old) {
     ranks = ranker.takeRanks();
   }
   const uint64_t rate = old->file.header().sampleRate;
-  const MergedRows rows(std::make_shared<SortedChunk>(*chunk, std::move(ranks), ProgressMeter(control, 0)),
-                        old, rate);
+  Team team(1);
+  const MergedRows rows(
+      std::make_shared<SortedChunk>(*chunk, std::move(ranks), rate, team, ProgressMeter(control, 0)), old,
+      rate);
   const AnchorWriter anchors(rows.size(), rate);
   constexpr uint64_t kSlice = 4096;
   for (uint64_t begin = 0; begin < rows.size();
