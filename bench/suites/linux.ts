@@ -1,7 +1,8 @@
 import { join } from 'node:path';
+import { fileDigest } from '../support/build-tasks';
 import type { Corpus } from '../support/corpora';
-import { COMMAND, library } from '../support/library';
-import { checkAgreement, countMany, median, race } from '../support/measure';
+import { CURRENT, library, type Package } from '../support/library';
+import { type Cost, checkAgreement, countMany, median, race } from '../support/measure';
 import { runNode } from '../support/node-process';
 import { PATTERN_BYTES, type PatternSource } from '../support/patterns';
 import { divsufsort } from '../support/peers';
@@ -15,9 +16,9 @@ const BUDGET = '2G';
 const SCANNED_PATTERNS = 8;
 const COLD_STARTS = 5;
 
-function buildWithCommand(corpus: Corpus, path: string, ...options: string[]) {
-  note(['Running blockfm build', corpus.name, ...options].join(' '));
-  return runNode([COMMAND, 'build', corpus.path, '--format', 'bytes', '-o', path, ...options]);
+function buildWithCommand(from: Package, corpus: Corpus, path: string, memory: string) {
+  note(`Running blockfm build ${corpus.name} --memory ${memory} (${from.name})`);
+  return runNode([from.command, 'build', corpus.path, '--format', 'bytes', '-o', path, '--memory', memory]);
 }
 
 function countByScan(text: Buffer, pattern: Buffer): number {
@@ -49,8 +50,19 @@ async function reportLargeBuild(session: Session, corpus: Corpus): Promise<void>
   const boundedPath = join(session.scratch, 'bounded.fmi');
   // Far more than a direct build takes, so that the default budget of a busy machine cannot cut it up.
   const ample = `${Math.ceil((8 * corpus.bytes) / 2 ** 30) + 1}G`;
-  const directCost = await buildWithCommand(corpus, directPath, '--memory', ample);
-  const boundedCost = await buildWithCommand(corpus, boundedPath, '--memory', BUDGET);
+  const release = await session.release();
+  const releasePath = join(session.scratch, 'release.fmi');
+  const buildWithBoth = async (path: string, memory: string) => ({
+    released: await buildWithCommand(release, corpus, releasePath, memory),
+    current: await buildWithCommand(CURRENT, corpus, path, memory),
+  });
+  const builds = {
+    direct: await buildWithBoth(directPath, ample),
+    [`\`--memory ${BUDGET}\``]: await buildWithBoth(boundedPath, BUDGET),
+  };
+  if ((await fileDigest(directPath)) !== (await fileDigest(boundedPath))) {
+    throw new Error(`The index of ${corpus.name} depends on the memory budget`);
+  }
   note(`Sorting ${corpus.name} with libdivsufsort`);
   const sortCost = await divsufsort(session.workspace, corpus);
 
@@ -58,11 +70,11 @@ async function reportLargeBuild(session: Session, corpus: Corpus): Promise<void>
     `Building ${corpus.name}`,
     `${megabytes(corpus.bytes)}, with samples, on every core. One run of each; the peak is of the whole process.`,
   );
-  const costs = {
-    'libdivsufsort, the sort alone': sortCost,
-    '`blockfm build`, direct': directCost,
-    [`\`blockfm build --memory ${BUDGET}\``]: boundedCost,
-  };
+  const costs: Record<string, Cost> = { 'libdivsufsort, the sort alone': sortCost };
+  for (const [name, { current, released }] of Object.entries(builds)) {
+    costs[`\`blockfm build\`, ${name}`] = current;
+    costs[`${release.name}, ${name}`] = released;
+  }
   printTable(
     ['', 'Seconds', 'Time against libdivsufsort', 'Peak, MiB', 'Peak bytes for each byte'],
     Object.entries(costs).map(([label, { seconds, peakBytes }]) => [
@@ -71,6 +83,14 @@ async function reportLargeBuild(session: Session, corpus: Corpus): Promise<void>
       times(seconds / sortCost.seconds),
       peakBytes / 2 ** 20,
       peakBytes / corpus.bytes,
+    ]),
+  );
+  printTable(
+    [`Against ${release.name}`, 'Speed', 'Peak memory'],
+    Object.entries(builds).map(([name, { current, released }]) => [
+      name,
+      times(released.seconds / current.seconds),
+      times(current.peakBytes / released.peakBytes),
     ]),
   );
   await reportQueries(session, corpus, directPath, boundedPath);

@@ -1,5 +1,6 @@
 // Measurements that need a fresh process: for its peak memory, its kernel, or its cold start.
-import { createReadStream, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
+import { BUILD_TASKS } from './build-tasks';
 import { library } from './library';
 import { countEach, countMany, race, secondsSince, timed } from './measure';
 import { runNode, TYPESCRIPT } from './node-process';
@@ -22,14 +23,7 @@ const TASKS = {
     return { seconds, idleBytes, digest: suffixArrayDigest(values) };
   },
 
-  async countOnlyBuild({ corpus, path, threads }: { corpus: string; path: string; threads: number }) {
-    const { FmIndex } = library();
-    const idleBytes = process.memoryUsage.rss();
-    const start = performance.now();
-    const text = createReadStream(corpus, { highWaterMark: 2 ** 20 });
-    using _index = await FmIndex.build(text, { path, threads, countOnly: true });
-    return { seconds: secondsSince(start), idleBytes };
-  },
+  ...BUILD_TASKS,
 
   async firstCount({ path, pattern }: { path: string; pattern: number[] }) {
     const { FmIndex } = library();
