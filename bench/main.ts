@@ -5,6 +5,7 @@ import { countSuite } from './suites/count';
 import { instructionsSuite } from './suites/instructions';
 import { linuxSuite } from './suites/linux';
 import { locateSuite } from './suites/locate';
+import { readSuite } from './suites/read';
 import { releaseCountSuite, releaseLocateSuite, releaseRrrSuite, releaseSuite } from './suites/release';
 import { rrrSuite } from './suites/rrr';
 import { shapesSuite } from './suites/shapes';
@@ -23,6 +24,7 @@ const SUITES = new Map([
   ['release-count', releaseCountSuite],
   ['release-locate', releaseLocateSuite],
   ['release-rrr', releaseRrrSuite],
+  ['read', readSuite],
   ['instructions', instructionsSuite],
   ['cold', coldSuite],
   ['capped', cappedSuite],
@@ -44,6 +46,7 @@ Suites (default: ${DEFAULT_SUITES.join(' ')}), and the corpora that they take un
 
 Against the release, which is built from git history when first needed:
   release       release-count, release-locate and release-rrr         english, dna, xml, sources
+  read          readDocuments on JSONL, gzip, FASTQ and small files   english
   instructions  for each pattern byte, by valgrind                    english, dna, xml, sources
   cold          bytes read and time with nothing cached               linux
   capped        the same with a quarter of the index's size in memory linux

@@ -97,6 +97,11 @@ export class Fields {
     return this.#text.length === 1 && this.#name === undefined ? this.#text[0] : undefined;
   }
 
+  /** Whether this key's value is text and nothing else. */
+  isOnlyText(key: string): boolean {
+    return this.#text.includes(key) && key !== this.#name;
+  }
+
   /** The same fields, in a record whose keys have been converted. */
   respelled(convert: (key: string) => string): Fields {
     return new Fields(this.#text.map(convert));

@@ -23,6 +23,8 @@ const FEWEST_LINES = 4;
 const OPENING_BYTES = 2 ** 10;
 /** Any comment lines, and then the first character of a record. */
 const RECORD_OPENING = /^\s*(?:[{[@]|(?:[;#][^\r\n]*[\r\n]\s*)*>)/;
+/** A title, a comment or a code fence, up to a line that may start a record. */
+const PREAMBLE = /^\s*(?:\S[^\r\n]*[\r\n]\s*){1,3}?(?=\{ ?"|>)/;
 const ONLY_COMMENTS = /^\s*(?:[;#][^\r\n]*(?:[\r\n]\s*|$))*$/;
 
 /** Lines that are not blank, trimmed. The last may be cut. */
@@ -90,6 +92,16 @@ function sniffSequences(lines: string[]): Sniffed {
   return likeness === 'possible' ? { doubt: isFastq ? 'maybeFastq' : 'maybeFasta' } : {};
 }
 
+/** Such a file cannot be read as records, but it must not pass for plain text in silence. */
+function sniffBehindPreamble(sample: Buffer, opening: string, fields: Fields): Sniffed {
+  const start = PREAMBLE.exec(opening)?.[0].length;
+  if (start === undefined) return {};
+  const lines = firstLines(sample.subarray(start, SAMPLE_BYTES));
+  if (opening[start] === '>') return likenessToFasta(lines) === 'clear' ? { doubt: 'maybeFasta' } : {};
+  const records = lines.filter((line) => fields.occurIn(tryJson(line)));
+  return records.length >= lines.length / 2 ? { doubt: 'maybeJsonl' } : {};
+}
+
 /**
  * Looks ahead in `text`, and reads nothing. Most texts are told by their first characters. With `patienceMs`,
  * a pipe that falls idle is judged by what it has sent.
@@ -110,7 +122,7 @@ export async function sniff(text: ByteReader, fields: Fields, patienceMs?: numbe
     await extendWhile(() => sample.length < SAMPLE_BYTES);
     opening = sample.toString('latin1', 0, SAMPLE_BYTES);
   }
-  if (!RECORD_OPENING.test(opening)) return {};
+  if (!RECORD_OPENING.test(opening)) return sniffBehindPreamble(sample, opening, fields);
   await extendWhile(() => sample.length < (hasEnoughLines(sample) ? SAMPLE_BYTES : LARGEST_SAMPLE_BYTES));
   const lines = firstLines(sample);
   return /^[{[]/.test(lines[0]) ? sniffJson(sample, lines, fields) : sniffSequences(lines);

@@ -55,6 +55,8 @@ test.each([
   ['[\n {"text": "na\\u00efve"}\n]', 'to json'],
   ['{\n "text": "a"\n}\n', 'to json'],
   ['{"body":"a"}\n{"body":"b"}\n', '--field'],
+  ['// exported today\n{"text":"a"}\n', 'to jsonl'],
+  ['My primers\n\n>p1\nACGT\n', 'to fasta'],
   ['>p1\nmkwvtfisll\n', 'to fasta'],
   ['@r1\nACGT\n+\nII\n', 'to fastq'],
   [`${'a.txt'.padEnd(257, '\0')}ustar\0`, 'tar -xf'],

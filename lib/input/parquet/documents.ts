@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { LIMITS } from '../../support/limits';
 import type { JsonValue } from '../../types';
 import type { ByteReader } from '../byte-reader';
@@ -61,7 +62,7 @@ function toDocument(
   { fields, warnings }: Settings,
 ): NamedDocument {
   const text = fields.textOf(row);
-  if (typeof text !== 'string') warnings.note('notUtf8Values', path);
+  if (typeof text !== 'string' && !isUtf8(text)) warnings.note('notUtf8Values', path);
   const name = fields.nameOf(row) ?? `${path}:${number}`;
   fields.removeText(row);
   const metadata = toJsonValue(row, () => warnings.note('binaryValues', path)) as Record<string, JsonValue>;
@@ -69,9 +70,9 @@ function toDocument(
   return Object.keys(metadata).length === 0 ? { text, name } : { text, name, metadata };
 }
 
-async function* rowsOf(table: Table, name: string): AsyncGenerator<FieldRecord[]> {
+async function* rowsOf(table: Table, name: string, { fields }: Settings): AsyncGenerator<FieldRecord[]> {
   try {
-    yield* table.rows();
+    yield* table.rows((column) => fields.isOnlyText(column));
   } catch (error) {
     throw asDamage(name, error);
   }
@@ -80,7 +81,7 @@ async function* rowsOf(table: Table, name: string): AsyncGenerator<FieldRecord[]
 async function* documentsOf(table: Table, name: string, settings: Settings): Batches {
   const onBadRecord = badRecordHandler(settings.skipBad, settings.warnings);
   let number = 0;
-  for await (const rows of rowsOf(table, name)) {
+  for await (const rows of rowsOf(table, name, settings)) {
     yield rows.flatMap((row) => {
       try {
         return toDocument(row, name, ++number, settings);

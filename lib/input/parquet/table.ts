@@ -43,10 +43,11 @@ export class Table {
     );
   }
 
-  async *rows(): AsyncGenerator<FieldRecord[]> {
+  /** The columns that `staysBytes` picks are not made into strings, which would fill the heap with garbage. */
+  async *rows(staysBytes: (column: string) => boolean): AsyncGenerator<FieldRecord[]> {
     const compressors = await this.#library.decompressors(this.codecs.includes('ZSTD'));
     for (const group of this.#metadata.row_groups) {
-      const columns = this.#columnsOf(group, compressors);
+      const columns = this.#columnsOf(group, compressors, staysBytes);
       for (let left = Number(group.num_rows); left > 0; ) {
         for (const column of columns) if (column.ready === 0) await column.fill();
         const count = columns.reduce(
@@ -60,13 +61,18 @@ export class Table {
     }
   }
 
-  #columnsOf(group: RowGroup, compressors: Compressors): ColumnReader[] {
-    const { getTreePath, parsers } = this.#library;
+  #columnsOf(
+    group: RowGroup,
+    compressors: Compressors,
+    staysBytes: (column: string) => boolean,
+  ): ColumnReader[] {
     return group.columns.map(({ meta_data: column }) => {
       if (column === undefined) throw new Error('a column has no description');
       const { type, codec, path_in_schema: pathInSchema } = column;
-      const schemaPath = getTreePath(this.#schema, pathInSchema);
+      const schemaPath = this.#library.getTreePath(this.#schema, pathInSchema);
       const { element } = schemaPath[schemaPath.length - 1];
+      const parsers = { ...this.#library.parsers };
+      if (pathInSchema.length === 1 && staysBytes(element.name)) parsers.stringFromBytes = (bytes) => bytes;
       return new ColumnReader(this.#library, this.#file, column, {
         pathInSchema,
         type,
