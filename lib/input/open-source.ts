@@ -79,7 +79,7 @@ function parseText(format: TextFormat | 'lines', text: Pieces, name: string, ope
     case 'fasta':
       return parseFasta(text, name);
     case 'fastq':
-      return parseLines(text, name, new FastqParser(name, onBadRecord));
+      return parseLines(text, name, new FastqParser(name, onBadRecord, opening.skipBad));
   }
 }
 

@@ -1,8 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { brotliCompressSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
+import { parquetMetadata } from 'hyparquet';
+import { parquetHeader } from 'hyparquet/src/column.js';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { expect, test } from 'vitest';
+import { checkHeader } from '../../lib/input/parquet/page';
 import { readDocuments } from '../../lib/input/read-documents';
 import { inputProgressOf } from '../../lib/support/input-progress';
 import { FUZZ_TIMEOUT, fuzz, readAll, scratchFile } from '../support/input';
@@ -144,6 +147,17 @@ test('a cut file is an error', async () => {
     await expect(readAll(scratchFile('a.parquet', file.subarray(0, length)))).rejects.toThrow('cut short');
   }
   await expect(readAll(scratchFile('a.parquet', 'text'))).rejects.toThrow('not a Parquet file');
+});
+
+test('a page that would make the library fill the heap, or loop, is refused', async () => {
+  const file = parquetOf({ text: Array(99).fill('a').with(0, null) }, { codec: 'UNCOMPRESSED' });
+  const { meta_data: column } = parquetMetadata(Uint8Array.from(file).buffer).row_groups[0].columns[0];
+  const page = { view: new DataView(file.buffer, file.byteOffset), offset: Number(column.data_page_offset) };
+  const header = parquetHeader(page);
+  const version2 = { ...header.data_page_header_v2, repetition_levels_byte_length: undefined };
+  expect(() => checkHeader({ ...header, data_page_header_v2: version2 })).toThrow('header is wrong');
+  file.set([0xfe, 0xff, 0xff, 0xff, 0x07], page.offset);
+  await expect(readAll(scratchFile('a', file))).rejects.toThrow('a run is longer than its page');
 });
 
 test('damage anywhere gives all the rows or an input error', { timeout: FUZZ_TIMEOUT }, () => {

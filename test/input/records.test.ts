@@ -89,7 +89,7 @@ describe('json', () => {
 test.each([
   ['jsonl', '{"text":"AC"}\n{"text":null}\n\0\0\0\0\n{"te\n{"text":"GT"}\n', 3, 'a:2'],
   ['json', '[{"text":"AC"},\n"x", {"text":1}, {"text":"GT"}, null]', 3, 'a:2: record 2'],
-  ['fastq', '@a\nAC\n+\nII\n@b\nAAAA\n+\nII\n@c\nAA\n@d\nGT\n+\nII\n@e\nAA', 3, 'a:5'],
+  ['fastq', '@a\nAC\n+\nII\n@b\nAAAAAAAA\n+\nIII\n@c\nAA\n@d\nGT\n+\nII\n@e\nAA', 3, 'a:5'],
   ['fastq', '@a\nAC\n+\nII\nAA\n+\n@I\n@d\nGT\n+\nII\n', 1, 'a:5'],
 ])('skipBad passes over the bad records of %s %j', async (format, content, count, place) => {
   await expect(read('a', content, { format })).rejects.toThrow(new RegExp(`${place}: .*--skip-bad`));
@@ -98,6 +98,17 @@ test.each([
     warnings: [expect.stringMatching(`^${count} bad record.*${place}: `)],
   });
 });
+
+test.each([false, true])(
+  'quality may be wrapped where the sequence is not, with skipBad %s',
+  async (skipBad) => {
+    const content = '@a\nACGTACGT\n+\nIII\n@II\n@I\n@b\nAC\n+\nII\n';
+    expect(await read('a.fq', content, { skipBad })).toMatchObject({
+      texts: ['ACGTACGT', 'AC'],
+      warnings: [],
+    });
+  },
+);
 
 test('comments and white space never become sequence', async () => {
   expect((await read('a.fa', '>s1\nAC\n# a note\nGT\n')).texts).toEqual(['ACGT']);

@@ -2,16 +2,12 @@ import { crc32 } from 'node:zlib';
 import type { ColumnMetaData, DecodedArray, PageHeader } from 'hyparquet' with {
   'resolution-mode': 'import',
 };
-import type { Library } from './library';
+import type { ColumnDecoder, Library } from './library';
+import { checkHeader, unpackPage } from './page';
 import type { RandomAccess } from './random-access';
-
-export type ColumnDecoder = Parameters<Library['convert']>[1];
 
 /** A header is a few dozen bytes, unless it has the least and the greatest of some long values. */
 const HEADER_BYTES = [2 ** 10, 2 ** 15, 2 ** 20, 2 ** 25];
-/** Far beyond any writer's pages, and short of what would exhaust the heap. */
-const MOST_PAGE_VALUES = 2 ** 25;
-const MOST_PAGE_BYTES = 2 ** 30;
 
 /** One leaf column of one row group, read a page at a time. */
 export class ColumnReader {
@@ -87,24 +83,18 @@ export class ColumnReader {
     this.#position += bytes.byteLength;
     if (header.type === 'INDEX_PAGE') return;
     const isDictionary = header.type === 'DICTIONARY_PAGE';
-    const values =
-      (header.dictionary_page_header ?? header.data_page_header ?? header.data_page_header_v2)?.num_values ??
-      -1;
-    if (values < 0 || values > (isDictionary ? 8 * header.uncompressed_page_size + 1 : this.#valuesLeft)) {
-      throw new Error('a page has a wrong number of values');
-    }
-    if (values > MOST_PAGE_VALUES || header.uncompressed_page_size > MOST_PAGE_BYTES)
-      throw new Error('a page is too large');
+    const values = checkHeader(header);
+    if (!isDictionary && values > this.#valuesLeft) throw new Error('a page has too many values');
     if (header.crc !== undefined && header.crc >>> 0 !== crc32(new Uint8Array(bytes))) {
       throw new Error("a page's checksum is wrong");
     }
     if (values === 0) return;
     const unfinished = this.#rows.slice(this.#taken);
-    const reader = { view: new DataView(bytes), offset: 0 };
+    const page = unpackPage(this.#library, new Uint8Array(bytes), header, this.#decoder, values);
     const { data = [] } = this.#library.readPage(
-      reader,
-      header,
-      this.#decoder,
+      { view: new DataView(page.buffer, page.byteOffset, page.length), offset: 0 },
+      { ...header, compressed_page_size: page.length },
+      { ...this.#decoder, codec: 'UNCOMPRESSED' },
       this.#dictionary,
       unfinished,
       0,

@@ -1,7 +1,7 @@
 // hyparquet's public readers hold a whole row group, which can be gigabytes. Its page reader is exported
 // too, but with no promise of stability, so package.json names one exact version.
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
-import type { Compressors, ParquetParsers } from 'hyparquet' with { 'resolution-mode': 'import' };
+import type { Compressors, ParquetParsers, SchemaTree } from 'hyparquet' with { 'resolution-mode': 'import' };
 import { loadZstdWasm } from '../zstd-wasm';
 import { VALUE_PARSERS } from './values';
 
@@ -25,7 +25,10 @@ export async function loadLibrary() {
       import('hyparquet/src/convert.js'),
     ]);
   const { assembleNested } = await import('hyparquet/src/assemble.js');
-  const { getTreePath } = await import('hyparquet/src/schema.js');
+  const { decompressPage } = await import('hyparquet/src/datapage.js');
+  const { getTreePath, getMaxRepetitionLevel, getMaxDefinitionLevel } = await import(
+    'hyparquet/src/schema.js'
+  );
   const parsers: ParquetParsers = { ...DEFAULT_PARSERS, ...VALUE_PARSERS };
   return {
     parquetMetadataAsync,
@@ -35,9 +38,13 @@ export async function loadLibrary() {
     convert,
     assembleNested,
     getTreePath,
+    decompressPage,
+    highestLevels: (path: SchemaTree[]) => [getMaxRepetitionLevel(path), getMaxDefinitionLevel(path)],
     parsers,
     decompressors,
   };
 }
 
 export type Library = Awaited<ReturnType<typeof loadLibrary>>;
+
+export type ColumnDecoder = Parameters<Library['convert']>[1];

@@ -46,7 +46,10 @@ export class Table {
   /** The columns that `staysBytes` picks are not made into strings, which would fill the heap with garbage. */
   async *rows(staysBytes: (column: string) => boolean): AsyncGenerator<FieldRecord[]> {
     const compressors = await this.#library.decompressors(this.codecs.includes('ZSTD'));
-    for (const group of this.#metadata.row_groups) {
+    const { row_groups: groups, num_rows: rows } = this.#metadata;
+    if (groups.reduce((sum, group) => sum + group.num_rows, 0n) < rows)
+      throw new Error('a row group is missing');
+    for (const group of groups) {
       const columns = this.#columnsOf(group, compressors, staysBytes);
       for (let left = Number(group.num_rows); left > 0; ) {
         for (const column of columns) if (column.ready === 0) await column.fill();
