@@ -75,7 +75,9 @@ class ManyBuckets {
         meter.share(end - begin, scan.length()).finish();
         continue;
       }
-      const auto isNear = [scan, nearBuckets](int32_t symbol) { return scan.rankOf(symbol) < nearBuckets; };
+      const auto isNear = [firstDistant = scan.rankOf(nearBuckets)](int32_t symbol) {
+        return AnyScan::kWay == Way::kUp ? symbol < firstDistant : symbol > firstDistant;
+      };
       group(begin, end, scan, isNear, meter.share(end - begin, scan.length()));
       placeNear(scan, isNear);
       placeShards<AnyScan::kWay>(meter);
@@ -104,7 +106,28 @@ class ManyBuckets {
   template <class Source, class IsNear>
   void group(int64_t begin, int64_t end, const Source& source, IsNear isNear, ProgressMeter meter) {
     tilesInRound_ = (end - begin + step_ - 1) / step_;
+    if (shards_ == 1) {
+      groupAlone(begin, end, source, isNear);
+      meter.finish();
+      return;
+    }
     team_.run(end - begin, step_, meter, [&](const Tile& tile) { groupTile(tile, begin, source, isNear); });
+  }
+
+  // One thread has one tile and one shard, and need only set the near moves aside.
+  template <class Source, class IsNear>
+  BLOCKFM_NOINLINE void groupAlone(int64_t begin, int64_t end, const Source& source, IsNear isNear) {
+    Move* distant = grouped_.data();
+    Move* nearby = held_.data();
+    source(begin, end, met_.data(), [&](Move move) BLOCKFM_INLINE_LAMBDA {
+      if (isNear(move.symbol)) {
+        *nearby++ = move;
+      } else {
+        *distant++ = move;
+      }
+    });
+    tiles_[0][1] = static_cast<int32_t>(distant - grouped_.data());
+    tiles_[0][2] = static_cast<int32_t>(std::copy(held_.data(), nearby, distant) - grouped_.data());
   }
 
   template <class Source, class IsNear>
@@ -189,13 +212,18 @@ class ManyBuckets {
   BLOCKFM_NOINLINE void placeAll(const Move* moves, int64_t count) const {
     int32_t* const sa = sa_;
     int32_t* const cursors = cursors_;
-    lookingAhead(
-        count, [=](int64_t i) BLOCKFM_INLINE_LAMBDA { prefetch(cursors + moves[i].symbol); },
-        [=](int64_t i) BLOCKFM_INLINE_LAMBDA {
-          const int32_t soon = moves[std::min(i + kLookAhead / 2, count - 1)].symbol;
-          prefetch(sa + cursors[soon] - (kWay == Way::kUp ? 0 : 1));
-          sa[takePlace<kWay>(cursors[moves[i].symbol])] = moves[i].entry;
-        });
+    const auto fetchCursor = [=](int64_t i) BLOCKFM_INLINE_LAMBDA { prefetch(cursors + moves[i].symbol); };
+    const auto place = [=](int64_t i) BLOCKFM_INLINE_LAMBDA {
+      sa[takePlace<kWay>(cursors[moves[i].symbol])] = moves[i].entry;
+    };
+    for (int64_t i = 0; i < std::min(count, kLookAhead); ++i) fetchCursor(i);
+    int64_t i = 0;
+    for (; i + kLookAhead < count; ++i) {
+      fetchCursor(i + kLookAhead);
+      prefetch(sa + cursors[moves[i + kLookAhead / 2].symbol] - (kWay == Way::kUp ? 0 : 1));
+      place(i);
+    }
+    for (; i < count; ++i) place(i);
   }
 
   const Marks& starts_;

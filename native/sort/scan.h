@@ -52,7 +52,7 @@ class Scan {
 
   int64_t length() const { return length_; }
 
-  // Also gives the step of an index.
+  // Each of these two is its own inverse.
   int64_t indexAt(int64_t step) const { return kUp ? step : length_ - 1 - step; }
   int64_t rankOf(int64_t symbol) const { return kUp ? symbol : std::ssize(cursors_) - 1 - symbol; }
 
@@ -148,7 +148,7 @@ class Scan {
   BLOCKFM_INLINE Move induce(Met met) const {
     const Move move = moveOf(met.entry - 1, met.step);
     if constexpr (kGoal == Goal::kTransform) {
-      sa_[indexAt(met.step)] = transformed(met.entry, move.symbol, true) | (kUp ? kMark : 0);
+      sa_[indexAt(met.step)] = transformed(met.entry, move.symbol) | (kUp ? kMark : 0);
     }
     return move;
   }
@@ -156,17 +156,20 @@ class Scan {
   BLOCKFM_INLINE Move moveOf(int64_t suffix, int32_t step) const {
     const Symbol symbol = text_[suffix];
     const Symbol before = text_[suffix - (suffix > 0)];
-    const bool isOtherScans = kUp ? before < symbol : before > symbol;
     auto entry = static_cast<int32_t>(suffix);
-    // No scan will read the text for an LMS suffix again.
-    if constexpr (kGoal == Goal::kTransform && !kUp) entry = transformed(entry, before, isOtherScans);
-    return {symbol, entry | -static_cast<int32_t>(isOtherScans) << 31, step};
+    // A mask, because a compiler may choose a branch, which could not be predicted.
+    const int32_t ifOtherScans = -static_cast<int32_t>(kUp ? before < symbol : before > symbol);
+    if constexpr (kGoal == Goal::kTransform && !kUp) {
+      // No scan will read the text for an LMS suffix again.
+      entry ^= (entry ^ (transformed(entry, before) | kMark)) & ifOtherScans;
+    } else {
+      entry |= kMark & ifOtherScans;
+    }
+    return {symbol, entry, step};
   }
 
-  // Masks, because a compiler may choose a branch, which could not be predicted.
-  BLOCKFM_INLINE int32_t transformed(int32_t start, int32_t before, bool isDone) const {
-    const int32_t replace = -static_cast<int32_t>(isDone) & (static_cast<int32_t>(kept_.has(start)) - 1);
-    return start ^ ((start ^ (kFirstSymbolEntry + before)) & replace);
+  BLOCKFM_INLINE int32_t transformed(int32_t start, int32_t before) const {
+    return kept_.has(start) ? start : kFirstSymbolEntry + before;
   }
 
   const Symbol* text_;
