@@ -12,6 +12,7 @@ namespace blockfm {
 namespace {
 
 constexpr uint64_t kRowsAtOnce = 8192;
+constexpr uint64_t kLargeChunk = 1 << 24;
 
 }  // namespace
 
@@ -37,6 +38,8 @@ SortedChunk::SortedChunk(TextChunk& chunk, ChunkRanks ranks, uint64_t keptRate, 
   withText([&]<class Code>(std::span<Code> text) {
     reverseInto(text, chunk, coding, team, meter.part(0.03));
     chunk.clear();
+    // Reading leaves tens of megabytes of freed buffers, and the peak is still to come.
+    if (size_ >= kLargeChunk) returnFreedHeap();
     sa_ = PageArray<int32_t>(length);
     SortInput<Code> input{text, coding.counts, {}};
     if (keptRate_ != 1) input.kept = Sampling(size_, keptRate_);

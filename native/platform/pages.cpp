@@ -14,6 +14,10 @@
 #include <unistd.h>
 #endif
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace blockfm {
 namespace {
 
@@ -49,6 +53,12 @@ void adviseHugePages([[maybe_unused]] void* address, [[maybe_unused]] size_t byt
   if (std::align(static_cast<size_t>(sysconf(_SC_PAGESIZE)), kSmallestMapping, address, bytes) != nullptr) {
     madvise(address, bytes, MADV_HUGEPAGE);
   }
+#endif
+}
+
+void returnFreedHeap() {
+#ifdef __GLIBC__
+  malloc_trim(0);
 #endif
 }
 

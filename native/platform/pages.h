@@ -11,6 +11,9 @@ namespace blockfm {
 // Random access over a large area is much faster in huge pages. Only a hint, for untouched memory.
 void adviseHugePages(void* address, size_t bytes);
 
+// glibc keeps freed blocks resident if one above them is in use. This gives them back to the system.
+void returnFreedHeap();
+
 // Zeroed memory straight from the system. It becomes resident only where it is touched and goes back
 // at once when freed, which a memory budget relies on. Large areas are advised for huge pages.
 class Pages {
