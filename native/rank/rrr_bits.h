@@ -31,20 +31,48 @@ struct RrrBits {
             static_cast<uint8_t>(position % kWordBits)};
   }
 
-  static BLOCKFM_INLINE void resolve(const uint8_t* bits, Cursor& cursor) {
-    const RrrTables& tables = RrrTables::instance();
-    const uint8_t* group = cursor.line;
-    const uint32_t place = cursor.word % kGroupWords;
-    // Four classes fill three bytes.
-    const uint8_t* classes = group;
+  // Of the words before a place in a group: their ones, and above bit 16 their offsets' widths.
+  static BLOCKFM_INLINE uint32_t sumClasses(const RrrTables& tables, const uint8_t* group, uint32_t place) {
     uint32_t sums = 0;
-    for (uint32_t whole = place / 4; whole > 0; --whole, classes += 3)
-      sums += sumsOf(tables, load<uint32_t>(classes));
-    const auto last = load<uint32_t>(classes);
-    sums += sumsOf(tables, last & static_cast<uint32_t>(lowBits(place % 4 * 6)));
-    cursor.ones = last >> (place % 4 * 6) & 63;
-    cursor.onesBefore = static_cast<uint16_t>(load<uint16_t>(group + kClassBytes + 3) + sums);
-    cursor.offsetStart = (load<uint32_t>(group + kClassBytes) & 0xffffff) + (sums >> 16);
+    for (uint32_t whole = place / 4; whole > 0; --whole, group += 3)
+      sums += sumsOf(tables, load<uint32_t>(group));
+    return sums + sumsOf(tables, load<uint32_t>(group) & static_cast<uint32_t>(lowBits(place % 4 * 6)));
+  }
+
+  // The same of four classes, which fill three bytes.
+  static BLOCKFM_INLINE uint32_t sumsOf(const RrrTables& tables, uint32_t fourClasses) {
+    return tables.pairSums(fourClasses & 0xfff) + tables.pairSums(fourClasses >> 12 & 0xfff);
+  }
+
+  struct Word {
+    uint32_t ones;
+    uint32_t onesBefore;
+    uint32_t offsetStart;
+  };
+
+  static BLOCKFM_INLINE Word wordIn(const uint8_t* group, uint32_t place, uint32_t sums) {
+    return {load<uint32_t>(group + place * 6 / 8) >> place * 6 % 8 & 63,
+            load<uint16_t>(group + kClassBytes + 3) + (sums & 0xffff),
+            (load<uint32_t>(group + kClassBytes) & 0xffffff) + (sums >> 16)};
+  }
+
+  static BLOCKFM_INLINE uint64_t offsetAt(const uint8_t* bits, uint32_t start, unsigned width) {
+    const uint8_t* first = bits + start / 8;
+    return (load<uint64_t>(first) >> start % 8 | uint64_t{first[8]} << 1 << (63 - start % 8)) &
+           lowBits(width);
+  }
+
+  // Of a word of one value, which the runs of a BWT make common.
+  static BLOCKFM_INLINE RrrTables::Piece uniformPiece(uint32_t ones, uint32_t piece) {
+    return {0xffffU * (ones & 1), 16 * piece * (ones & 1)};
+  }
+
+  static BLOCKFM_INLINE void resolve(const uint8_t* bits, Cursor& cursor) {
+    const uint32_t place = cursor.word % kGroupWords;
+    const Word word = wordIn(cursor.line, place, sumClasses(RrrTables::instance(), cursor.line, place));
+    cursor.ones = static_cast<uint8_t>(word.ones);
+    cursor.onesBefore = static_cast<uint16_t>(word.onesBefore);
+    cursor.offsetStart = word.offsetStart;
     prefetch(bits + cursor.offsetStart / 8);
   }
 
@@ -76,21 +104,13 @@ struct RrrBits {
   static uint32_t decode(const uint8_t* bits, uint32_t begin, uint32_t end, BitString& out);
 
  private:
-  static BLOCKFM_INLINE uint32_t sumsOf(const RrrTables& tables, uint32_t fourClasses) {
-    return tables.pairSums(fourClasses & 0xfff) + tables.pairSums(fourClasses >> 12 & 0xfff);
-  }
-
   static BLOCKFM_INLINE RrrTables::Piece pieceAt(const uint8_t* bits, const Cursor& cursor) {
     const RrrTables& tables = RrrTables::instance();
     const unsigned width = tables.offsetWidth(cursor.ones);
     const unsigned piece = cursor.bit / 16;
-    // The runs of a BWT make words of one value common.
-    if (width == 0) return {0xffffU * (cursor.ones & 1), 16 * piece * (cursor.ones & 1)};
-    const uint8_t* first = bits + cursor.offsetStart / 8;
-    const unsigned skip = cursor.offsetStart % 8;
-    const uint64_t offset =
-        (load<uint64_t>(first) >> skip | uint64_t{first[8]} << 1 << (63 - skip)) & lowBits(width);
-    return tables.pieceOf(cursor.ones, offset, piece);
+    if (width == 0) return uniformPiece(cursor.ones, piece);
+    return tables.piecesOf<1>({RrrTables::Part{offsetAt(bits, cursor.offsetStart, width), cursor.ones, 0}},
+                              {piece})[0];
   }
 
   static BLOCKFM_INLINE uint32_t rankIn(RrrTables::Piece piece, const Cursor& cursor) {

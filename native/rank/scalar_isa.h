@@ -1,5 +1,6 @@
 #pragma once
 
+#include "rank/rrr_bits.h"
 #include "store/bytes.h"
 
 namespace blockfm {
@@ -17,6 +18,10 @@ struct ScalarIsa {
     // The product holds, in byte w, the ones before word w.
     const uint64_t byte = count / 64 * 8;
     return (words * 0x010101 >> byte & 0xff) + popcount(load<uint64_t>(run + byte) & lowBits(count % 64));
+  }
+
+  static BLOCKFM_INLINE uint32_t sumClasses(const RrrTables& tables, const uint8_t* group, uint32_t place) {
+    return RrrBits::sumClasses(tables, group, place);
   }
 };
 

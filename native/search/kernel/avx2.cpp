@@ -8,6 +8,7 @@
 BLOCKFM_BEGIN_TARGET("avx2,bmi,bmi2,popcnt")
 #include "search/kernel/compile_kernel.h"
 #include "search/kernel/lanes_avx2.h"
+#include "search/kernel/rrr_avx2.h"
 BLOCKFM_END_TARGET
 
 namespace blockfm {
@@ -16,6 +17,7 @@ namespace {
 // The scalar count compiles to POPCNT, BZHI and the BMI2 shifts here.
 struct Avx2 : ScalarIsa {
   using Lanes = Avx2Lanes;
+  static constexpr auto sumClasses = sumClassesAvx2;
 };
 
 }  // namespace

@@ -8,12 +8,14 @@
 BLOCKFM_BEGIN_TARGET("avx2,bmi,bmi2,popcnt,avx512f,avx512bw,avx512vl,avx512vpopcntdq")
 #include "search/kernel/compile_kernel.h"
 #include "search/kernel/lanes_avx512.h"
+#include "search/kernel/rrr_avx2.h"
 
 namespace blockfm {
 namespace {
 
 struct Avx512 : ScalarIsa {
   using Lanes = Avx512Lanes<true>;
+  static constexpr auto sumClasses = sumClassesAvx2;
 
   // One vector popcount. A shift of 64 or more clears a word, and one of 0 keeps it whole.
   static uint32_t countOnes(const uint8_t* run, uint64_t count) {

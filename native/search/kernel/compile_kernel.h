@@ -2,6 +2,7 @@
 //
 //   Lanes                    a vector (lanes_portable.h)
 //   countOnes(run, bits)     the ones among the first bits of 32 bytes
+//   sumClasses(...)          as RrrBits has it
 //   fetch(address)           asks for a cache line, or a page
 //   kWalksAhead              how early to ask
 //

@@ -2,6 +2,7 @@
 // through named phases, and each phase prefetches what the next one reads.
 #pragma once
 
+#include "search/kernel/rrr_descent.h"
 #include "search/kernel/shared.h"
 
 namespace blockfm {
@@ -24,7 +25,7 @@ class MatrixSearch final : public Bwt {
       active[count] = &probe;
       count += probe.goesOn();
     }
-    expect(descendTogether<Isa, Bits>(active.data(), count));
+    expect(descend(active.data(), count));
     for (const Probe& probe : probes) deliver(probe);
     for (const Step& step : steps) checkRange(step.range);
   }
@@ -68,7 +69,7 @@ class MatrixSearch final : public Bwt {
       active[count] = &reader;
       count += reader.block->lengths[0] > 0;
     }
-    expect(descendTogether<Isa, Bits>(active.data(), count));
+    expect(descend(active.data(), count));
     mapRows(moves, readers.data());
   }
 
@@ -150,6 +151,15 @@ class MatrixSearch final : public Bwt {
     probe.levelStart = probe.block->start();
     probe.aim();
     probe.template fetch<Isa>();
+  }
+
+  template <class Walk>
+  static BLOCKFM_INLINE bool descend(Walk** active, size_t count) {
+    if constexpr (Bits::kIndirect) {
+      return RrrDescent<Isa>().run(active, count);
+    } else {
+      return descendTogether<Isa>(active, count);
+    }
   }
 
   // Last phase: from positions in a leaf to rows.

@@ -47,11 +47,14 @@ struct RankWalk : TreeWalk {
 
   template <class Isa>
   BLOCKFM_INLINE bool descend(size_t level) {
-    const auto ranks = Bits::template ranks<Isa>(bits, loCursor, hiCursor);
-    const Block::Turn turn = block->turn(level, path & 1);
+    return turn(level, Bits::template ranks<Isa>(bits, loCursor, hiCursor));
+  }
+
+  BLOCKFM_INLINE bool turn(size_t level, RankPair ranks) {
+    const Block::Turn next = block->turn(level, path & 1);
     levelStart += block->lengths[level];
-    lo = turn(lo, ranks.first);
-    hi = turn(hi, ranks.second);
+    lo = next(lo, ranks.first);
+    hi = next(hi, ranks.second);
     path >>= 1;
     return goesOn();
   }
@@ -70,11 +73,13 @@ struct AccessWalk : TreeWalk {
   BLOCKFM_INLINE void fetch() const {
     Isa::fetch(cursor.line);
   }
-  BLOCKFM_INLINE void resolve() { Bits::resolve(bits, cursor); }
 
   template <class Isa>
   BLOCKFM_INLINE bool descend(size_t level) {
-    const auto found = Bits::template access<Isa>(bits, cursor);
+    return turn(level, Bits::template access<Isa>(bits, cursor));
+  }
+
+  BLOCKFM_INLINE bool turn(size_t level, RankedBit found) {
     position = block->turn(level, found.bit)(position, found.onesBefore);
     levelStart += block->lengths[level];
     return !finder.turn(found.bit, block->innerChildren[level]);
@@ -84,18 +89,12 @@ struct AccessWalk : TreeWalk {
 // Takes the walks named in `active`, which are aimed at the root, to their leaves. All go down one level
 // in each pass, and those that finish leave the list without a branch. Returns false, before it reads
 // there, if a walk leaves its level: that happens only in a file whose counters lie.
-template <class Isa, class Bits, class Walk>
+template <class Isa, class Walk>
 BLOCKFM_INLINE bool descendTogether(Walk** active, size_t count) {
   for (size_t level = 0; count > 0; ++level) {
-    if constexpr (Bits::kIndirect) {
-      for (Walk* walk : std::span(active, count)) {
-        if (!walk->fits(level)) return false;
-        walk->resolve();
-      }
-    }
     Walk** kept = active;
     for (Walk* walk : std::span(active, count)) {
-      if (!Bits::kIndirect && !walk->fits(level)) return false;
+      if (!walk->fits(level)) return false;
       *kept = walk;
       kept += walk->template descend<Isa>(level);
     }
