@@ -41,7 +41,11 @@ import type {
   SharedSpan,
   SharedSpansOptions,
   Text,
+  Threaded,
 } from './types';
+
+/** @internal For the command, which is part of the package. */
+export let filesOf: (index: FmIndex) => OpenFiles;
 
 const LOCATE_OPTIONS = ['limit', 'skip'] as const;
 const SEARCH_OPTIONS = [...LOCATE_OPTIONS, 'context'] as const;
@@ -66,6 +70,10 @@ export class FmIndex {
   /** What the index holds, and its size. Still readable after `close`. */
   readonly stats: IndexStats;
   #open: OpenFiles | undefined;
+
+  static {
+    filesOf = (index) => index.#files;
+  }
 
   private constructor(files: OpenFiles) {
     if (!(files instanceof OpenFiles))
@@ -205,11 +213,15 @@ export class FmIndex {
     return listNow(locateListing(this.#files, pattern, checkOptions(options, LOCATE_OPTIONS)));
   }
 
-  /** `locate` on the addon's threads. */
-  async locateAsync(pattern: Text, options?: LocateOptions & Abortable): Promise<Hit[]> {
-    const checked = checkOptions(options, [...LOCATE_OPTIONS, 'signal']);
+  /** `locate` off the event loop. One with thousands of hits uses up to `threads` cores. */
+  async locateAsync(pattern: Text, options?: LocateOptions & Abortable & Threaded): Promise<Hit[]> {
+    const checked = checkOptions(options, [...LOCATE_OPTIONS, 'threads', 'signal']);
     return this.#files.use((files) =>
-      listLater(locateListing(files, pattern, checked), checkSignal(checked.signal)),
+      listLater(
+        locateListing(files, pattern, checked),
+        checkSignal(checked.signal),
+        checkThreads(checked.threads),
+      ),
     );
   }
 
@@ -228,11 +240,15 @@ export class FmIndex {
     return listNow(searchListing(this.#files, pattern, checkOptions(options, SEARCH_OPTIONS)));
   }
 
-  /** `search` on the addon's threads. */
-  async searchAsync(pattern: Text, options?: SearchOptions & Abortable): Promise<SearchHit[]> {
-    const checked = checkOptions(options, [...SEARCH_OPTIONS, 'signal']);
+  /** `search` off the event loop. One with hundreds of hits uses up to `threads` cores. */
+  async searchAsync(pattern: Text, options?: SearchOptions & Abortable & Threaded): Promise<SearchHit[]> {
+    const checked = checkOptions(options, [...SEARCH_OPTIONS, 'threads', 'signal']);
     return this.#files.use((files) =>
-      listLater(searchListing(files, pattern, checked), checkSignal(checked.signal)),
+      listLater(
+        searchListing(files, pattern, checked),
+        checkSignal(checked.signal),
+        checkThreads(checked.threads),
+      ),
     );
   }
 

@@ -100,11 +100,14 @@ export interface Abortable {
   signal?: AbortSignal;
 }
 
-/** For `countManyAsync`. */
-export interface CountManyOptions extends Abortable {
-  /** Default: every core. */
+/** For a query that can share its work between cores. */
+export interface Threaded {
+  /** The most threads to use. Default: every core. The answer is the same for any value. */
   threads?: number;
 }
+
+/** For `countManyAsync`. */
+export interface CountManyOptions extends Abortable, Threaded {}
 
 /** For `locate` and `locateAsync`. */
 export interface LocateOptions {
@@ -210,7 +213,7 @@ export interface IndexStats {
   countOnly: boolean;
   /** Undefined for a count-only index. */
   sampleRate: number | undefined;
-  /** The instruction set that queries use: `avx512`, `avx2`, `neon` or `portable`. */
+  /** The instruction set that queries use: `avx512`, `avx512bw`, `avx2`, `neon` or `portable`. */
   kernel: string;
   /** The parts of `indexBytes`. */
   sizes: IndexSizes;

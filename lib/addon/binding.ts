@@ -87,7 +87,13 @@ export interface Snippets {
   text: Buffer;
 }
 
-type LocateArguments = [index: Collection, pattern: Uint8Array, skip: number, limit: number];
+export type LocateArguments = [
+  index: Collection,
+  pattern: Uint8Array,
+  skip: number,
+  limit: number,
+  threads: number,
+];
 type SearchArguments = [...LocateArguments, context: number];
 type SpanArguments = [index: Collection, text: Uint8Array, minLength: number, mostSpans: number];
 
@@ -117,6 +123,7 @@ interface Addon {
 
   countBytes(index: Collection, pattern: Uint8Array): number;
   countShortString(index: Collection, pattern: string): number;
+  countAsync(control: Control, steps: number, index: Collection, pattern: Uint8Array): Promise<number>;
   encodeJoined(joined: string, offsets: Uint32Array, out: Uint8Array): void;
   countMany(index: Collection, bytes: Uint8Array, offsets: Uint32Array, zeros: Float64Array): void;
   countManyAsync(
@@ -128,6 +135,13 @@ interface Addon {
   nextBytes(index: Collection, pattern: Uint8Array): Float64Array;
   documentLength(index: Collection, document: number): number;
   extract(index: Collection, document: number, start: number, out: Uint8Array): void;
+  extractAsync(
+    control: Control,
+    index: Collection,
+    document: number,
+    start: number,
+    size: number,
+  ): Promise<Buffer>;
   locate(...query: LocateArguments): Float64Array;
   locateAsync(control: Control, steps: number, ...query: LocateArguments): Promise<Float64Array>;
   search(...query: SearchArguments): Snippets;

@@ -11,9 +11,9 @@ import {
   Section,
 } from '../format/layout';
 import { Pacer } from '../support/pacer';
+import { inOrder } from '../support/scheduling';
 import { BINARY_TREES, shapeBlocks } from './block-sizing';
 import { huffmanLengths } from './huffman';
-import { inOrder } from './scheduling';
 import { usesRrr } from './settings';
 import { evenSlices, type PassContext, writeSuperblocks } from './superblocks';
 

@@ -4,9 +4,9 @@
 import { native, type Pass, type Rows, type SuperblockPlan, SYMBOLS } from '../addon/binding';
 import type { IndexWriter } from '../format/index-writer';
 import { BLOCKS_PER_SUPERBLOCK, Section } from '../format/layout';
+import { inOrder, Limiter } from '../support/scheduling';
 import { BINARY_TREES, chooseBlocks, QUAD_TREES, shapeBlocks } from './block-sizing';
 import type { Supervisor } from './progress';
-import { inOrder, Limiter } from './scheduling';
 import { type Shape, usesQuadTrees, usesRrr } from './settings';
 
 /** One pass over the rows of a BWT, and where its results go. */

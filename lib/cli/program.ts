@@ -1,9 +1,10 @@
 import { Command, type OutputConfiguration } from 'commander';
 import { registerAppend, registerBuild } from './build';
 import { registerCount } from './count';
+import { registerExtract } from './extract';
 import { registerInfo, registerVerify } from './inspect';
 import { escapeLine } from './output';
-import { registerExtract, registerSearch, registerSpans } from './queries';
+import { registerSearch, registerSpans } from './queries';
 import { registerServe } from './serve';
 
 const { version, description } = require('../../package.json') as { version: string; description: string };

@@ -1,6 +1,6 @@
 // The queries that give a list of objects. Each is prepared once, and then run now or on other threads.
 import { getHeapStatistics } from 'node:v8';
-import { type Control, native } from '../addon/binding';
+import { allocating, type Control, type LocateArguments, native, type Snippets } from '../addon/binding';
 import { withControl } from '../addon/jobs';
 import { FmIndexError } from '../errors';
 import { LIMITS } from '../support/limits';
@@ -36,7 +36,7 @@ const ITEMS_BETWEEN_CLOCK_READS = 64;
 
 export interface Listing<Raw, Item> {
   now(): Raw;
-  later(control: Control): Promise<Raw>;
+  later(control: Control, threads: number): Promise<Raw>;
   items(raw: Raw): { length: number; at(index: number): Item };
 }
 
@@ -50,8 +50,11 @@ export function listNow<Raw, Item>(listing: Listing<Raw, Item>): Item[] {
 export async function listLater<Raw, Item>(
   listing: Listing<Raw, Item>,
   signal: AbortSignal | undefined,
+  threads = 1,
 ): Promise<Item[]> {
-  const { length, at } = listing.items(await withControl(signal, listing.later));
+  const { length, at } = listing.items(
+    await withControl(signal, (control) => listing.later(control, threads)),
+  );
   const pacer = new Pacer(signal);
   const items: Item[] = [];
   while (items.length < length) {
@@ -86,30 +89,64 @@ function nameReader(files: OpenFiles): (document: number) => string | undefined 
   };
 }
 
-/** Which hits to take and how many they are. Refuses more than the heap is likely to hold. */
-function pageOf(
-  files: OpenFiles,
-  pattern: Uint8Array,
+interface Page {
+  skip: number;
+  size: number;
+}
+
+/** From the total to the hits to take. That refuses more than the heap is likely to hold. */
+function pager(
   { limit, skip = 0 }: LocateOptions,
   mostUnlimited: number,
   itemBytes: number,
-): { skip: number; size: number } {
+): (total: number) => Page {
   checkInteger('skip', skip, 0);
   const wanted =
     limit === undefined || limit === Number.POSITIVE_INFINITY
       ? Number.POSITIVE_INFINITY
       : checkInteger('limit', limit, 0);
-  const total = native.countBytes(files.collection, pattern);
-  const size = Math.min(wanted, Math.max(0, total - skip));
-  const most = Math.min(mostInHeap(size, itemBytes), Number.isFinite(wanted) ? LONGEST_ARRAY : mostUnlimited);
-  if (size > most) {
+  return (total) => {
+    const size = Math.min(wanted, Math.max(0, total - skip));
+    const most = Math.min(
+      mostInHeap(size, itemBytes),
+      Number.isFinite(wanted) ? LONGEST_ARRAY : mostUnlimited,
+    );
+    if (size <= most) return { skip, size };
     const advice = `pass a limit of ${Math.min(most, mostUnlimited)} or less and page with skip, or use count`;
     throw new FmIndexError(
       'ERR_TOO_LARGE',
       `the pattern has ${total} hits, too many for one call; ${advice}`,
     );
-  }
-  return { skip, size };
+  };
+}
+
+interface HitQuery<Raw> {
+  pageOf(total: number): Page;
+  stepsPerHit: number;
+  now(...query: LocateArguments): Raw;
+  later(control: Control, steps: number, ...query: LocateArguments): Promise<Raw>;
+}
+
+/** Counts first, to refuse an answer that is too large before any of it is made. */
+function countThenList<Raw>(
+  { collection }: OpenFiles,
+  pattern: Uint8Array,
+  query: HitQuery<Raw>,
+): Pick<Listing<Raw, never>, 'now' | 'later'> {
+  return {
+    now() {
+      const { skip, size } = query.pageOf(native.countBytes(collection, pattern));
+      return query.now(collection, pattern, skip, size, 1);
+    },
+    async later(control, threads) {
+      // The caller may change its bytes between the two jobs.
+      const copy = allocating(() => new Uint8Array(pattern));
+      const counting = LONE_STEP * copy.length;
+      const { skip, size } = query.pageOf(await native.countAsync(control, counting, collection, copy));
+      const steps = Math.min(counting + size * query.stepsPerHit, Number.MAX_SAFE_INTEGER);
+      return query.later(control, steps, collection, copy, skip, size, threads);
+    },
+  };
 }
 
 export function locateListing(
@@ -117,13 +154,13 @@ export function locateListing(
   given: Text,
   options: LocateOptions,
 ): Listing<Float64Array, Hit> {
-  const pattern = stablePatternBytes('pattern', given);
-  const sampleRate = files.requireSamples('locate');
-  const { skip, size } = pageOf(files, pattern, options, LIMITS.unlimitedHits, HIT_BYTES);
-  const query = [files.collection, pattern, skip, size] as const;
   return {
-    now: () => native.locate(...query),
-    later: (control) => native.locateAsync(control, LONE_STEP * pattern.length + size * sampleRate, ...query),
+    ...countThenList(files, stablePatternBytes('pattern', given), {
+      stepsPerHit: files.requireSamples('locate'),
+      pageOf: pager(options, LIMITS.unlimitedHits, HIT_BYTES),
+      now: native.locate,
+      later: native.locateAsync,
+    }),
     items: (hits) => ({
       length: hits.length / 2,
       at: (hit) => ({ document: hits[2 * hit], offset: hits[2 * hit + 1] }),
@@ -135,24 +172,23 @@ export function searchListing(
   files: OpenFiles,
   given: Text,
   options: SearchOptions,
-): Listing<ReturnType<typeof native.search>, SearchHit> {
+): Listing<Snippets, SearchHit> {
   const pattern = stablePatternBytes('pattern', given);
   const { length } = pattern;
   const { context = DEFAULT_CONTEXT } = options;
   checkInteger('context', context, 0, LIMITS.patternBytes);
-  const sampleRate = files.requireSamples('search');
-  const { skip, size } = pageOf(
-    files,
-    pattern,
-    options,
-    LIMITS.unlimitedSnippets,
-    SNIPPET_BYTES + 2 * Math.min(length + 2 * context, files.stats.textBytes),
-  );
-  const query = [files.collection, pattern, skip, size, context + LOOK_AHEAD] as const;
-  const steps = LONE_STEP * length + size * (2 * sampleRate + 2 * context + length);
+  const snippetBytes = length + 2 * context;
   return {
-    now: () => native.search(...query),
-    later: (control) => native.searchAsync(control, Math.min(steps, Number.MAX_SAFE_INTEGER), ...query),
+    ...countThenList(files, pattern, {
+      stepsPerHit: 2 * files.requireSamples('search') + snippetBytes,
+      pageOf: pager(
+        options,
+        LIMITS.unlimitedSnippets,
+        SNIPPET_BYTES + 2 * Math.min(snippetBytes, files.stats.textBytes),
+      ),
+      now: (...query) => native.search(...query, context + LOOK_AHEAD),
+      later: (...query) => native.searchAsync(...query, context + LOOK_AHEAD),
+    }),
     items: (snippets) => ({
       length: snippets.hits.length / 2,
       at: snippetReader(snippets, length, context, nameReader(files)),

@@ -14,7 +14,7 @@ constexpr uint64_t kQuickSteps = 1 << 20;
 Pool poolFor(uint64_t steps) { return steps <= kQuickSteps ? Pool::kQuick : Pool::kSlow; }
 
 Napi::Value countBytes(Call call) {
-  return toNumber(call.Env(), borrow<Collection>(call[0]).count(bytesOf(call[1])));
+  return toNumber(call.Env(), borrow<Collection>(call[0]).count(bytesOf(call[1]), Control()));
 }
 
 // Encodes a short string on the stack, which costs far less than a Buffer.
@@ -25,7 +25,14 @@ Napi::Value countShortString(Call call) {
       napi_get_value_string_utf8(call.Env(), call[1], text.data(), text.size(), &length);
   require(status == napi_ok && length + 8 < text.size(), "expected a short string");
   const ByteView pattern(reinterpret_cast<const uint8_t*>(text.data()), length);
-  return toNumber(call.Env(), borrow<Collection>(call[0]).count(pattern));
+  return toNumber(call.Env(), borrow<Collection>(call[0]).count(pattern, Control()));
+}
+
+Napi::Value countAsync(Call call) {
+  return startJob(call, poolFor(integerOf(call[1])),
+                  [index = share<Collection>(call[2]), pattern = copyOf<uint8_t>(call[3])](Control& control) {
+                    return [count = index->count(pattern, control)](Napi::Env env) { return toNumber(env, count); };
+                  });
 }
 
 // One string for a whole batch crosses the boundary far faster than each pattern would.
@@ -77,22 +84,34 @@ Napi::Value extract(Call call) {
   return noResult(call.Env());
 }
 
+Napi::Value extractAsync(Call call) {
+  const uint64_t size = integerOf(call[4]);
+  return startJob(call, poolFor(size),
+                  [index = share<Collection>(call[1]), document = integerOf(call[2]), start = integerOf(call[3]), size](Control& control) {
+                    Bytes text(size);
+                    index->extract(document, start, text, control);
+                    return [text = std::move(text)](Napi::Env env) { return toBuffer(env, text); };
+                  });
+}
+
 // The next three have one body for both forms: (collection, text, numbers...), after the control and
 // an estimate of the steps in the asynchronous one.
 using Query = Instance::Work (*)(Call call, size_t first);
 
 Instance::Work locate(Call call, size_t first) {
   return [index = share<Collection>(call[first]), pattern = copyOf<uint8_t>(call[first + 1]),
-          page = Page{integerOf(call[first + 2]), integerOf(call[first + 3])}](Control& control) {
-    return [hits = index->locate(pattern, page, control)](Napi::Env env) { return toDoubles(env, hits); };
+          page = Page{integerOf(call[first + 2]), integerOf(call[first + 3])}, most = integerOf(call[first + 4])](Control& control) {
+    QueryThreads threads(control, most);
+    return [hits = index->locate(pattern, page, threads)](Napi::Env env) { return toDoubles(env, hits); };
   };
 }
 
 Instance::Work search(Call call, size_t first) {
   return [index = share<Collection>(call[first]), pattern = copyOf<uint8_t>(call[first + 1]),
           page = Page{integerOf(call[first + 2]), integerOf(call[first + 3])},
-          context = integerOf(call[first + 4])](Control& control) {
-    return [found = index->search(pattern, page, context, control)](Napi::Env env) {
+          most = integerOf(call[first + 4]), context = integerOf(call[first + 5])](Control& control) {
+    QueryThreads threads(control, most);
+    return [found = index->search(pattern, page, context, threads)](Napi::Env env) {
       return toObject(env, {{"hits", toDoubles(env, found.hits)},
                             {"edges", toDoubles(env, found.edges)},
                             {"text", toBuffer(env, found.text)}});
@@ -132,12 +151,14 @@ Napi::Value verify(Call call) {
 void exportQueries(Napi::Object exports) {
   define<countBytes>(exports, "countBytes");
   define<countShortString>(exports, "countShortString");
+  define<countAsync>(exports, "countAsync");
   define<encodeJoined>(exports, "encodeJoined");
   define<countMany>(exports, "countMany");
   define<countManyAsync>(exports, "countManyAsync");
   define<nextBytes>(exports, "nextBytes");
   define<documentLength>(exports, "documentLength");
   define<extract>(exports, "extract");
+  define<extractAsync>(exports, "extractAsync");
   define<now<locate>>(exports, "locate");
   define<later<locate>>(exports, "locateAsync");
   define<now<search>>(exports, "search");

@@ -75,8 +75,8 @@ Samples::Samples(const IndexFile& file)
 std::vector<Sample> Samples::between(uint64_t begin, uint64_t end) const {
   std::vector<Sample> samples;
   for (uint64_t bucketRow = begin - begin % kBucketRows; bucketRow < end; bucketRow += kBucketRows) {
-    const SampleView& view = viewOf(bucketRow);
-    const SampleView::Bucket bucket = view.bucketOf(withinView(bucketRow));
+    const SampleView& view = finder().viewOf(bucketRow);
+    const SampleView::Bucket bucket = view.bucketOf(finder().withinView(bucketRow));
     for (uint32_t i = 0; i < bucket.count; ++i) {
       const uint64_t row = bucketRow + view.lowBytes(bucket)[i];
       if (row < begin || row >= end) continue;

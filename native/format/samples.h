@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "format/index_file.h"
+#include "platform/find_byte.h"
 
 namespace blockfm {
 
@@ -39,20 +40,15 @@ class SampleView {
     return {group + static_cast<uint16_t>(starts[0] - group), static_cast<uint16_t>(starts[1] - starts[0])};
   }
 
-  // The number of the row's sample. Sixteen bytes are compared at a time, so one round nearly always does.
-  uint32_t find(Bucket bucket, uint32_t row) const {
-    constexpr uint64_t kEachByte = 0x0101010101010101;
-    const auto zeroBytes = [](uint64_t word) { return (word - kEachByte) & ~word & kEachByte << 7; };
-    const uint64_t wanted = (row & 0xff) * kEachByte;
-    for (uint32_t done = 0;; done += 16) {
-      const uint64_t low = zeroBytes(load<uint64_t>(lowBytes(bucket) + done) ^ wanted);
-      const uint64_t high = zeroBytes(load<uint64_t>(lowBytes(bucket) + done + 8) ^ wanted);
-      if ((low | high) != 0) {
-        const uint32_t at = done + (low != 0 ? std::countr_zero(low) : 64 + std::countr_zero(high)) / 8;
-        return at < bucket.count ? bucket.first + at : kNotSampled;
-      }
-      if (done + 16 >= bucket.count) return kNotSampled;
+  // The number of the sample of the bucket's row with this low byte. Sixteen are compared at a time, so at
+  // the default rate one round nearly always does, and no branch depends on the outcome.
+  uint32_t find(Bucket bucket, uint8_t low) const {
+    uint32_t at = firstOfSixteen(lowBytes(bucket), low);
+    if (bucket.count > 16) [[unlikely]] {
+      for (uint32_t done = 16; at == done && done < bucket.count; done += 16)
+        at = done + firstOfSixteen(lowBytes(bucket) + done, low);
     }
+    return (bucket.first + at) | (0U - static_cast<uint32_t>(at >= bucket.count));
   }
 
   uint64_t value(uint32_t sample) const { return loadBits(values_, uint64_t{sample} * width_, width_); }
@@ -75,8 +71,20 @@ class Samples {
  public:
   explicit Samples(const IndexFile& file);
 
-  const SampleView& viewOf(uint64_t row) const { return views_[row >> shift_]; }
-  uint32_t withinView(uint64_t row) const { return static_cast<uint32_t>(row & lowBits(shift_)); }
+  // A copy of what finding a row's view needs, which a loop can keep in registers.
+  struct Finder {
+    ParcelViews<SampleView>::Table views;
+    unsigned shift;
+
+    const SampleView& viewOf(uint64_t row) const { return views[row >> shift]; }
+    uint32_t withinView(uint64_t row) const { return static_cast<uint32_t>(row & lowBits(shift)); }
+  };
+
+  Finder finder() const { return {views_.table(), shift_}; }
+
+  // Starts reading a row's samples from disk, if they are untouched.
+  void request(uint64_t row) const { views_.request(row >> shift_); }
+
   const Section& section() const { return views_.section(); }
 
   // Those in rows [begin, end), in order.

@@ -9,6 +9,7 @@ namespace blockfm {
 namespace {
 
 constexpr uint64_t kMostSnippetBytes = uint64_t{1} << 30;
+constexpr uint64_t kFewestBytesForThread = 1 << 15;
 
 }  // namespace
 
@@ -17,9 +18,9 @@ Collection::Collection(std::vector<std::shared_ptr<const Index>> parts)
   for (const auto& part : parts_) firstDocuments_.push_back(firstDocuments_.back() + part->documents.count());
 }
 
-uint64_t Collection::count(ByteView pattern) const {
+uint64_t Collection::count(ByteView pattern, const Control& control) const {
   uint64_t count = 0;
-  for (const auto& part : parts_) count += findRange(*part, pattern).size();
+  for (const auto& part : parts_) count += findRange(*part, pattern, control).size();
   return count;
 }
 
@@ -33,24 +34,25 @@ std::array<double, 256> Collection::nextBytes(ByteView pattern) const {
   return counts;
 }
 
-std::vector<Hit> Collection::locate(ByteView pattern, Page page, const Control& control) const {
+std::vector<Hit> Collection::locate(ByteView pattern, Page page, QueryThreads& threads) const {
   std::vector<Hit> hits;
   for (size_t part = 0; part < parts_.size() && hits.size() < page.limit; ++part) {
     require(parts_[part]->file.header().sampleRate > 0, "a count-only index cannot locate");
-    Range rows = findRange(*parts_[part], pattern);
+    Range rows = findRange(*parts_[part], pattern, threads.control());
     const uint64_t skipped = std::min(page.skip, rows.size());
     page.skip -= skipped;
     rows.lo += skipped;
     rows.hi = rows.lo + std::min(rows.size(), page.limit - hits.size());
-    for (const Hit& hit : locateRows(*parts_[part], rows, pattern.size(), control)) {
-      hits.push_back({firstDocuments_[part] + hit.document, hit.offset});
-    }
+    hits.resize(hits.size() + rows.size());
+    const std::span<Hit> added = std::span(hits).last(rows.size());
+    locateRows(*parts_[part], rows, pattern.size(), added.data(), threads);
+    for (Hit& hit : added) hit.document += firstDocuments_[part];
   }
   return hits;
 }
 
-Snippets Collection::search(ByteView pattern, Page page, uint64_t context, const Control& control) const {
-  Snippets snippets{locate(pattern, page, control), {0}, {}};
+Snippets Collection::search(ByteView pattern, Page page, uint64_t context, QueryThreads& threads) const {
+  Snippets snippets{locate(pattern, page, threads), {0}, {}};
   std::vector<std::vector<Extent>> extents(parts_.size());
   for (const Hit& hit : snippets.hits) {
     const Extent document = extentOf(hit.document);
@@ -67,7 +69,12 @@ Snippets Collection::search(ByteView pattern, Page page, uint64_t context, const
   snippets.text.resize(snippets.edges.back());
   size_t done = 0;
   for (size_t part = 0; part < parts_.size(); ++part) {
-    extractText(*parts_[part], extents[part], snippets.text.data() + snippets.edges[done], control);
+    const uint64_t bytes = snippets.edges[done + extents[part].size()] - snippets.edges[done];
+    const uint64_t fewest = kFewestBytesForThread * extents[part].size() / (bytes + 1) + 1;
+    threads.share(extents[part].size(), fewest, [&](uint64_t begin, uint64_t end) {
+      extractText(*parts_[part], std::span(extents[part]).subspan(begin, end - begin),
+                  snippets.text.data() + snippets.edges[done + begin], threads.control());
+    });
     done += extents[part].size();
   }
   return snippets;

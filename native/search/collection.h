@@ -27,16 +27,16 @@ class Collection {
  public:
   explicit Collection(std::vector<std::shared_ptr<const Index>> parts);
 
-  uint64_t count(ByteView pattern) const;
+  uint64_t count(ByteView pattern, const Control& control) const;
 
   // `counts` starts as zeros.
   void countMany(PackedPatterns patterns, double* counts, const Control& control) const;
 
   std::array<double, 256> nextBytes(ByteView pattern) const;
-  std::vector<Hit> locate(ByteView pattern, Page page, const Control& control) const;
+  std::vector<Hit> locate(ByteView pattern, Page page, QueryThreads& threads) const;
 
   // Each snippet has `context` bytes on both sides of the match, or what the document has.
-  Snippets search(ByteView pattern, Page page, uint64_t context, const Control& control) const;
+  Snippets search(ByteView pattern, Page page, uint64_t context, QueryThreads& threads) const;
 
   uint64_t documentLength(uint64_t document) const;
   void extract(uint64_t document, uint64_t start, std::span<uint8_t> out, const Control& control) const;

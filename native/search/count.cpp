@@ -157,7 +157,7 @@ size_t narrowFar(const Bwt& bwt, Range& range, ByteView bytes, const Control& co
   }
 }
 
-Range findRange(const Index& index, ByteView pattern) {
+Range findRange(const Index& index, ByteView pattern, const Control& control) {
   if (pattern.empty()) return {0, 0};
   Range range = index.allRows();
   PrefixTable::Node node = PrefixTable::kRoot;
@@ -172,7 +172,7 @@ Range findRange(const Index& index, ByteView pattern) {
     }
     pattern = pattern.subspan(edge.size());
   }
-  return index.bwt.narrow(range, pattern) == pattern.size() ? range : Range{0, 0};
+  return narrowFar(index.bwt, range, pattern, control) == pattern.size() ? range : Range{0, 0};
 }
 
 void addCounts(const Index& index, PackedPatterns patterns, double* counts, const Control& control) {
@@ -186,7 +186,7 @@ void addCounts(const Index& index, PackedPatterns patterns, double* counts, cons
 
 void addNextBytes(const Index& index, ByteView pattern, std::array<double, 256>& counts) {
   static_assert(kBatch >= 256);
-  const Range range = findRange(index, pattern);
+  const Range range = findRange(index, pattern, Control());
   if (range.size() == 0) return;
   std::array<Step, 256> steps{};
   for (uint32_t byte = 0; byte < steps.size(); ++byte)

@@ -17,7 +17,7 @@ struct PackedPatterns {
 size_t narrowFar(const Bwt& bwt, Range& range, ByteView bytes, const Control& control);
 
 // The rows of a pattern's matches. The empty pattern has none.
-Range findRange(const Index& index, ByteView pattern);
+Range findRange(const Index& index, ByteView pattern, const Control& control);
 
 // Adds each pattern's count to `counts`. Offsets are checked as they are read.
 void addCounts(const Index& index, PackedPatterns patterns, double* counts, const Control& control);

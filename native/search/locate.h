@@ -1,9 +1,7 @@
 #pragma once
 
-#include <vector>
-
-#include "platform/control.h"
 #include "search/index.h"
+#include "search/query_threads.h"
 
 namespace blockfm {
 
@@ -12,8 +10,8 @@ struct Hit {
   uint64_t offset;
 };
 
-// Where the matches in `rows`, all `length` bytes long, begin. Sorted. Each takes half the sample rate
+// Writes where the matches in `rows`, all `length` bytes long, begin. Sorted. Each takes half the sample rate
 // in LF steps, on average.
-std::vector<Hit> locateRows(const Index& index, Range rows, uint64_t length, const Control& control);
+void locateRows(const Index& index, Range rows, uint64_t length, Hit* hits, QueryThreads& threads);
 
 }  // namespace blockfm

@@ -15,7 +15,7 @@ test('search prints one line for each hit', () => {
   expect(cli.json('search x.fmi three')).toEqual([
     { document: 0, name: 'a', offset: 8, before: 'one\ntwo ', match: 'three', after: '' },
   ]);
-  expect(cli.json('search x.fmi o --limit 2')).toHaveLength(2);
+  expect(cli.json('search x.fmi o --limit 2 --threads 3')).toHaveLength(2);
   expect(cli.json('search x.fmi o --limit 2 --skip 2')).toHaveLength(1);
   expect(cli.run('search x.fmi four')).toMatchObject({ status: 0, stdout: '', stderr: '' });
 });
@@ -25,6 +25,7 @@ test('extract gives a document of several pieces, or a range of it', () => {
   const bytes = Buffer.from(text);
   const cli = indexOf({ empty: '', large: text });
   expect(cli.run('extract x.fmi 1').bytes.equals(bytes)).toBe(true);
+  expect(cli.run('extract x.fmi 1 --threads 5').bytes.equals(bytes)).toBe(true);
   expect(cli.run('extract x.fmi 1 --start 2 --end 1100000').bytes.equals(bytes.subarray(2, 1100000))).toBe(
     true,
   );

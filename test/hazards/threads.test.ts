@@ -1,8 +1,10 @@
 // The paths on which the addon's threads share memory. `npm run test:sanitize` runs these under TSan.
+import { deepStrictEqual } from 'node:assert';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { FmIndex } from '../../lib';
+import { native } from '../../lib/addon/binding';
 import { naiveCount, naiveLocate } from '../support/oracle';
 import { scratchFolder } from '../support/scratch';
 import { FIXED_VARIANTS, patternsFor, VARIANTS, wordyText } from '../support/texts';
@@ -12,7 +14,7 @@ vi.mock('node:os', async (original) => ({ ...(await original()), availableParall
 
 const TEXT = wordyText(60_000);
 
-test.each(VARIANTS)('threads first touch the same chunks and fill one prefix table: %s', async (variant) => {
+test.each(VARIANTS)('threads first touch the same parcels and fill one prefix table: %s', async (variant) => {
   const blockSize = FIXED_VARIANTS.includes(variant) ? 64 : undefined;
   using built = await FmIndex.build(TEXT, { variant, blockSize });
   const patterns = patternsFor([TEXT], 400);
@@ -41,6 +43,43 @@ test.each(FIXED_VARIANTS)('threads rank parts of a chunk and merge its rows: %s'
   using direct = await FmIndex.build([TEXT, ...added], { ...shape, threads: 1 });
   expect(readFileSync(path).equals(direct.toBytes())).toBe(true);
 });
+
+test('threads share the hits of one query, across files', async () => {
+  const documents = [wordyText(150_000, 4), TEXT, wordyText(90_000, 5)];
+  const folder = scratchFolder();
+  const paths = [0, 1].map((part) => join(folder, `${part}.fmi`));
+  (await FmIndex.build(documents.slice(0, 2), { path: paths[0], sampleRate: 4 })).close();
+  (await FmIndex.build(documents.slice(2), { path: paths[1], sampleRate: 4 })).close();
+  using index = await FmIndex.open(paths);
+  const hits = naiveLocate(documents, Buffer.from(' '));
+  expect(hits.length).toBeGreaterThan(30_000);
+  const page = { skip: 1000, limit: 30_000, context: 3 };
+  const snippets = index.search(' ', page);
+  for (const threads of [2, 7]) {
+    deepStrictEqual(await index.locateAsync(' ', { threads }), hits);
+    deepStrictEqual(await index.searchAsync(' ', { ...page, threads }), snippets);
+  }
+  await expect(index.locateAsync(' ', { threads: 0 })).rejects.toThrow(RangeError);
+});
+
+test.each(['locateAsync', 'searchAsync'])(
+  '%s counts off the event loop, on a copy of its pattern',
+  async (query) => {
+    using index = await FmIndex.build(TEXT);
+    const onEventLoop = vi.spyOn(native, 'countBytes');
+    const pattern = Buffer.from(TEXT.subarray(100, 20_000));
+    const found = index[query](pattern);
+    pattern.fill(0);
+    expect(await found).toMatchObject([{ document: 0, offset: 100 }]);
+    expect(onEventLoop).not.toHaveBeenCalled();
+    onEventLoop.mockRestore();
+
+    const controller = new AbortController();
+    const aborted = index[query](TEXT, { signal: controller.signal });
+    controller.abort(new Error('enough'));
+    await expect(aborted).rejects.toThrow('enough');
+  },
+);
 
 test('more long jobs than threads are all cancelled, running or waiting', async () => {
   using index = await FmIndex.build('ab'.repeat(100_000), { sampleRate: 2 ** 20 });

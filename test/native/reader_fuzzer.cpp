@@ -38,7 +38,7 @@ void count(const Collection& index, Answers& answers) {
   for (uint32_t at = 0; at <= kText.size(); at += 1 + offsets.size() % 9) offsets.push_back(at);
   for (size_t i = 1; i < offsets.size(); ++i) {
     const ByteView pattern = text().subspan(offsets[i - 1], offsets[i] - offsets[i - 1]);
-    attempt(answers, [&] { answers.push_back(index.count(pattern)); });
+    attempt(answers, [&] { answers.push_back(index.count(pattern, Control())); });
   }
   attempt(answers, [&] {
     std::vector<double> counts(offsets.size() - 1);
@@ -59,7 +59,9 @@ void count(const Collection& index, Answers& answers) {
 void walk(const Collection& index, const IndexHeader& header, Answers& answers) {
   for (const uint64_t skip : {0, 100}) {
     attempt(answers, [&] {
-      const Snippets found = index.search(text().first(1), {skip, 4}, 5, Control());
+      Control control;
+      QueryThreads threads(control, 1);
+      const Snippets found = index.search(text().first(1), {skip, 4}, 5, threads);
       for (const Hit& hit : found.hits) {
         check(hit.offset < index.documentLength(hit.document), "a hit lies within its document");
         answers.insert(answers.end(), {hit.document, hit.offset});
