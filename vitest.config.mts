@@ -11,7 +11,7 @@ const kernelProjects = (process.env.BLOCKFM_KERNEL ? [] : slowerKernels).map((ke
   test: {
     ...test,
     name: kernel,
-    include: ['test/core/{count,queries,growth}.test.ts'],
+    include: ['test/core/{count,queries,growth,fixtures}.test.ts'],
     env: { BLOCKFM_KERNEL: kernel },
   },
 }));

@@ -1,5 +1,5 @@
-// The native code under sanitizers, for CI: a short run of each fuzzer, tests of the real addon under ASan
-// and UBSan, and its threaded paths under TSan. Linux only.
+// The native code under sanitizers, for CI: every kernel on made-up trees, a short run of each fuzzer, tests
+// of the real addon under ASan and UBSan, and its threaded paths under TSan. Linux only.
 import { execFileSync } from 'node:child_process';
 import { machine } from 'node:os';
 import { join } from 'node:path';
@@ -63,7 +63,13 @@ async function testAddon(folder: string, sanitizer: keyof typeof SANITIZERS): Pr
 }
 
 inBuildFolder(async (folder) => {
-  await make(folder, [...TARGETS.map((target) => `${target}_fuzzer`), `address/${ADDON}`, `thread/${ADDON}`]);
+  await make(folder, [
+    ...TARGETS.map((target) => `${target}_fuzzer`),
+    'kernel_check',
+    `address/${ADDON}`,
+    `thread/${ADDON}`,
+  ]);
+  await run(join(folder, 'kernel_check'), []);
   await finishAll(TARGETS.map((target) => fuzz(folder, target, FUZZ_SECONDS)));
   await finishAll([testAddon(folder, 'address'), testAddon(folder, 'thread')]);
 });

@@ -16,6 +16,7 @@ const CODES = ['ERR_CORRUPT', 'ERR_NOT_AN_INDEX', 'ERR_VERSION', 'ERR_COUNT_ONLY
 
 const TEXT = wordyText(5000);
 const CORPUS = [{ text: TEXT, name: 'first', metadata: [1] }, '', { text: 'banana\0', name: 'last' }];
+const FORMAT_1 = readFileSync(join(__dirname, '../fixtures/format-1/small-blocks.fmi'));
 
 /** The three generated runs share the time. */
 const runs = (numRuns) =>
@@ -89,6 +90,7 @@ test('sealing an unchanged file changes nothing', async () => {
 test('every query on generated changes', { timeout: TIMEOUT_MS }, async () => {
   const originals = [await bytesOf([]), await bytesOf(CORPUS, { blockSize: 64, sampleRate: 3 })];
   for (const variant of VARIANTS) originals.push(await bytesOf(CORPUS, { variant }));
+  originals.push(FORMAT_1);
   let opened = 0;
   const property = fc.asyncProperty(fc.nat(originals.length - 1), changes, async (which, edits) => {
     using index = await tolerate(() => FmIndex.fromBytes(craft(originals[which], edits)));
@@ -103,7 +105,7 @@ test('every query on generated changes', { timeout: TIMEOUT_MS }, async () => {
 test('append onto generated changes', { timeout: TIMEOUT_MS }, async () => {
   const folder = scratchFolder();
   const path = join(folder, 'a.fmi');
-  const originals = [await bytesOf([]), await bytesOf(CORPUS, { countOnly: true })];
+  const originals = [await bytesOf([]), await bytesOf(CORPUS, { countOnly: true }), FORMAT_1];
   for (const variant of FIXED_VARIANTS) {
     originals.push(await bytesOf(CORPUS, { variant }));
     originals.push(await bytesOf(CORPUS, { variant, blockSize: 64, sampleRate: 3 }));

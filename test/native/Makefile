@@ -24,6 +24,9 @@ $(OUT)/thread/%.o: %.cpp
 $(OUT)/%_fuzzer: $(OUT)/address/%_fuzzer.o $(addprefix $(OUT)/address/,$(CORE))
 	clang++ $(ADDRESS) -fsanitize=fuzzer $^ -o $@
 
+$(OUT)/kernel_check: $(addprefix $(OUT)/address/,kernel_check.o emulated_avx512.o $(CORE))
+	clang++ $(ADDRESS) -fsanitize=fuzzer-no-link $^ -o $@
+
 # Node gets the sanitizer's runtime through LD_PRELOAD.
 $(OUT)/address/build/Release/blockfm.node: $(addprefix $(OUT)/address/,$(ALL))
 	@mkdir -p $(@D)

@@ -2,7 +2,7 @@
 // and runs of libFuzzer.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { type BuildOptions, type Document, FmIndex } from '../../lib';
@@ -15,6 +15,9 @@ const HANG_SECONDS = 20;
 
 /** Has stretches of what reader_fuzzer.cpp searches for. */
 const SEED_TEXT = 'abracadabra banana bandana cabana aaaaaaaaabababab \u00ff\u0001 ';
+
+/** Only these have plain bits in matrix superblocks of a fixed size. */
+const FORMAT_1_SEEDS = ['fixed-block.fmi', 'small-blocks.fmi'];
 
 async function readerSeeds(): Promise<Uint8Array[]> {
   const varied = Array.from({ length: 80 }, (_, i) => SEED_TEXT.slice(i % 7, 60 - (i % 11))).join('');
@@ -30,7 +33,11 @@ async function readerSeeds(): Promise<Uint8Array[]> {
   for (const variant of VARIANTS) {
     builds.push([[{ text: SEED_TEXT.repeat(6), name: 'a' }, '', 'banana'], { variant, sampleRate: 4 }]);
   }
-  return Promise.all(builds.map(async (build) => (await FmIndex.build(...build)).toBytes()));
+  const built = await Promise.all(builds.map(async (build) => (await FmIndex.build(...build)).toBytes()));
+  return [
+    ...built,
+    ...FORMAT_1_SEEDS.map((name) => readFileSync(join(ROOT, 'test/fixtures/format-1', name))),
+  ];
 }
 
 async function sortSeeds(): Promise<Uint8Array[]> {
