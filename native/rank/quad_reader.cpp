@@ -9,9 +9,9 @@ namespace {
 // The head lies `offset` bytes into the parcel.
 bool isSound(const Head& head, size_t offset, uint32_t lastPlace, const QuadHeader& header,
              const QuadLayout& layout) {
-  const uint32_t edges = 4U * head.nodes;
-  const size_t overflowEnd = offset + sizeof(Edge) * (head.overflow + edges) +
-                             (std::max(edges, Head::kLeafBytes) - Head::kLeafBytes);
+  const uint32_t links = 4U * head.nodes;
+  const size_t overflowEnd = offset + sizeof(Link) * (head.overflow + links) +
+                             (std::max(links, Head::kLeafBytes) - Head::kLeafBytes);
   if (head.nodes == 0 || head.nodes > Head::kMaxNodes || overflowEnd > layout.bits) return false;
   const bool rootFits =
       head.root() == Head::kSingle
@@ -19,11 +19,11 @@ bool isSound(const Head& head, size_t offset, uint32_t lastPlace, const QuadHead
           : head.root() != (Head::kBinary | Head::kQuad) &&
                 head.start() + lastPlace <= (head.root() == Head::kQuad ? header.digits : header.bits);
   if (!rootFits) return false;
-  for (uint32_t number = 0; number < edges; ++number) {
-    const Edge edge = head.edge(number);
-    if (edge.kind() == Edge::kInner && (edge.node() <= number / 4 || edge.node() >= head.nodes)) return false;
+  for (uint32_t number = 0; number < links; ++number) {
+    const Link link = head.link(number);
+    if (link.kind() == Link::kInner && (link.node() <= number / 4 || link.node() >= head.nodes)) return false;
   }
-  return std::all_of(head.leafBytes.begin() + std::min(edges, Head::kLeafBytes), head.leafBytes.end(),
+  return std::all_of(head.leafBytes.begin() + std::min(links, Head::kLeafBytes), head.leafBytes.end(),
                      [&](uint8_t byte) { return byte == head.filler; });
 }
 
@@ -44,13 +44,13 @@ class BlockDecoder {
     std::array<std::vector<Symbol>, Units::kArity> children;
     for (uint32_t digit = 0; digit < Units::kArity; ++digit) {
       std::vector<Symbol>& child = children[digit];
-      const Edge edge = head_.edge(4 * node + digit);
+      const Link link = head_.link(4 * node + digit);
       const auto rows =
           static_cast<size_t>(std::count(digits.begin(), digits.end(), static_cast<uint8_t>(digit)));
       child.assign(rows, head_.symbolAt(4 * node + digit));
-      if (edge.kind() != Edge::kInner) continue;
-      const uint32_t childStart = edge.childPosition(Units::rank(units, start, digit));
-      if (!decode<DigitLines>(edge.node(), childStart, child, depth + 1)) return false;
+      if (link.kind() != Link::kInner) continue;
+      const uint32_t childStart = link.childPosition(Units::rank(units, start, digit));
+      if (!decode<DigitLines>(link.node(), childStart, child, depth + 1)) return false;
     }
     // The four cursors share a word, so that none waits in memory for its own last value.
     std::array<const Symbol*, Units::kArity> firsts;

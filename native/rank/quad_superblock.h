@@ -10,7 +10,7 @@
 //   bits        the binary roots, end to end          (digit_lines.h)
 //   digits      all other nodes, block by block       (digit_lines.h)
 //
-// A node is four edges. Each turns a rank in the whole string into the next position, or at a leaf into a
+// A node is four links. Each turns a rank in the whole string into the next position, or at a leaf into a
 // row, so a walk needs nothing else of its node and no notion of depth. Nodes are numbered breadth first
 // with the commonest leaves in front. Thus most steps read one head, one end row and one or two lines of
 // bits or digits.
@@ -50,25 +50,25 @@ struct QuadHeader {
   }
 };
 
-// A walk that takes this edge with rank r arrives at target + (r - the rank at the node's start). Ranks are
+// A walk that takes this link with rank r arrives at target + (r - the rank at the node's start). Ranks are
 // known modulo 2^16 and nodes have up to 2^15 places, so the sum is exact in 16 bits once the target's
 // multiples of 2^15 are kept apart.
 //
 //   bits     0-15                          16-29                                      30-31
 //   leaf     target % 2^15 - start rank    target / 2^15 (3 bits), path (11 bits)     kind
 //   inner    the same                      target / 2^15 (6 bits), node (8 bits)      kind
-struct Edge {
+struct Link {
   enum Kind : uint32_t { kUnused, kByte, kBoundaryLeaf, kInner };
 
   static constexpr unsigned kKindShift = 30;
   static constexpr unsigned kPathShift = 19;
   static constexpr unsigned kNodeShift = 22;
-  static constexpr uint32_t kLeafTarget = 7 << 15;  // these two are masks of the edge shifted by one
+  static constexpr uint32_t kLeafTarget = 7 << 15;  // these two are masks of the link shifted by one
   static constexpr uint32_t kInnerTarget = 63 << 15;
 
   uint32_t packed;
 
-  static Edge to(Kind kind, uint32_t target, uint32_t startRank, uint32_t pathOrNode) {
+  static Link to(Kind kind, uint32_t target, uint32_t startRank, uint32_t pathOrNode) {
     return {((target % 0x8000 - startRank) & 0xffff) | target / 0x8000 << 16 |
             pathOrNode << (kind == kInner ? kNodeShift : kPathShift) | kind << kKindShift};
   }
@@ -85,11 +85,11 @@ struct Edge {
   uint32_t leafRow(uint32_t rank) const { return (packed >> 1 & kLeafTarget) + ((packed + rank) & 0xffff); }
 };
 
-// Edge 4n + d is the branch for digit d of node n.
+// Link 4n + d is the branch for digit d of node n.
 struct Head {
-  static constexpr uint32_t kEdges = 8;
+  static constexpr uint32_t kLinks = 8;
   static constexpr uint32_t kLeafBytes = 24;
-  static constexpr uint32_t kEdgesAt = 8;  // in words of four bytes
+  static constexpr uint32_t kLinksAt = 8;  // in words of four bytes
   static constexpr uint32_t kMaxNodes = 87;
 
   // A block of one symbol has no string: its rank is the position itself.
@@ -97,29 +97,29 @@ struct Head {
   static constexpr uint32_t kStartMask = kBinary - 1;
 
   std::array<uint8_t, kLeafBytes> leafBytes;
-  uint8_t filler;  // stands for an edge that is no byte's leaf; the block's rarest byte, or one that it lacks
+  uint8_t filler;  // stands for a link that is no byte's leaf; the block's rarest byte, or one that it lacks
   uint8_t nodes;
-  uint16_t overflow;  // words from the head to where edge 0 would be in the overflow
+  uint16_t overflow;  // words from the head to where link 0 would be in the overflow
   uint32_t rootAndStart;
-  std::array<Edge, kEdges> edges;
+  std::array<Link, kLinks> links;
 
   uint32_t root() const { return rootAndStart & ~kStartMask; }
   uint32_t start() const { return rootAndStart & kStartMask; }
 
   const uint8_t* address() const { return reinterpret_cast<const uint8_t*>(this); }
 
-  const uint8_t* edgeAddress(uint32_t edge) const {
-    const uint32_t inHead = 0U - static_cast<uint32_t>(edge < kEdges);
-    return address() + sizeof(Edge) * (edge + (overflow ^ ((overflow ^ kEdgesAt) & inHead)));
+  const uint8_t* linkAddress(uint32_t link) const {
+    const uint32_t inHead = 0U - static_cast<uint32_t>(link < kLinks);
+    return address() + sizeof(Link) * (link + (overflow ^ ((overflow ^ kLinksAt) & inHead)));
   }
-  Edge edge(uint32_t number) const { return load<Edge>(edgeAddress(number)); }
+  Link link(uint32_t number) const { return load<Link>(linkAddress(number)); }
 
-  // The bytes of the edges from kLeafBytes on.
-  const uint8_t* moreLeafBytes() const { return address() + sizeof(Edge) * (overflow + 4U * nodes); }
+  // The bytes of the links from kLeafBytes on.
+  const uint8_t* moreLeafBytes() const { return address() + sizeof(Link) * (overflow + 4U * nodes); }
 
-  // The edge must be a leaf's.
+  // The link must be a leaf's.
   Symbol symbolAt(uint32_t number) const {
-    if (edge(number).kind() == Edge::kBoundaryLeaf) return kBoundary;
+    if (link(number).kind() == Link::kBoundaryLeaf) return kBoundary;
     return symbolOf(number < kLeafBytes ? leafBytes[number] : moreLeafBytes()[number - kLeafBytes]);
   }
 };
@@ -151,7 +151,7 @@ struct QuadView {
     return masks() + sizeof(uint64_t) * header().occurringBefore(slot);
   }
 
-  // What Edge::leafRow is added to. It may wrap below zero.
+  // What Link::leafRow is added to. It may wrap below zero.
   static uint64_t originAt(const uint8_t* endRow) {
     return (load<uint64_t>(endRow) & lowBits(8 * kEndRowBytes)) - kLeafOrigin;
   }
@@ -162,7 +162,7 @@ struct QuadLayout {
   QuadLayout(const QuadHeader& header, unsigned alphabetSize)
       : heads(roundUp(sizeof header + kEndRowBytes * alphabetSize, kCacheLine)),
         masks(heads + sizeof(Head) * header.blocks),
-        overflow(roundUp(masks + sizeof(uint64_t) * header.occurringBefore(alphabetSize), 4 * sizeof(Edge))),
+        overflow(roundUp(masks + sizeof(uint64_t) * header.occurringBefore(alphabetSize), 4 * sizeof(Link))),
         bits(roundUp(overflow + header.overflowBytes, kCacheLine)),
         digits(roundUp(bits + (size_t{unitsFor<BitRuns>(header.bits)} << BitRuns::kByteShift), kCacheLine)),
         end(digits + (size_t{unitsFor<DigitLines>(header.digits)} << DigitLines::kByteShift)) {}

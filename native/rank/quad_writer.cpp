@@ -11,13 +11,13 @@ namespace blockfm {
 namespace {
 
 constexpr unsigned kMaxLevels = (kMaxCodeLength + 1) / 2;
-constexpr unsigned kMaxEdges = 4 * Head::kMaxNodes;
+constexpr unsigned kMaxLinks = 4 * Head::kMaxNodes;
 
 // The tree of one block, from its code lengths.
 class QuadTree {
  public:
   struct Branch {
-    Edge::Kind kind = Edge::kUnused;
+    Link::Kind kind = Link::kUnused;
     uint32_t leadsTo = 0;  // a symbol or a node
     uint32_t path = 0;
     uint32_t rows = 0;
@@ -50,7 +50,7 @@ class QuadTree {
 
   Head::Root root = Head::kSingle;
   uint32_t nodes = 1;
-  std::array<Branch, kMaxEdges> branches{};
+  std::array<Branch, kMaxLinks> branches{};
 
  private:
   // Each level takes its leaves, and then as few inner nodes as can hold the level below.
@@ -64,25 +64,25 @@ class QuadTree {
             "a block's code lengths must form a prefix code");
 
     std::array<uint32_t, Head::kMaxNodes> pathOfNode{};
-    for (uint32_t level = 0, edge = 0; level < kMaxLevels; ++level) {
+    for (uint32_t level = 0, link = 0; level < kMaxLevels; ++level) {
       const uint32_t nextLevel = 4 * nodes;
       const uint32_t shift = level == 0 ? 0 : rootBits() + 2 * (level - 1);
-      for (uint32_t i = 0; i < leavesOnLevel[level] + innerOnLevel[level]; ++i, ++edge) {
-        const uint32_t path = pathOfNode[edge / 4] | edge % 4 << shift;
+      for (uint32_t i = 0; i < leavesOnLevel[level] + innerOnLevel[level]; ++i, ++link) {
+        const uint32_t path = pathOfNode[link / 4] | link % 4 << shift;
         if (i < leavesOnLevel[level]) {
           const Symbol symbol = leaves[i];
-          branches[edge] = {symbol == kBoundary ? Edge::kBoundaryLeaf : Edge::kByte, symbol, path,
+          branches[link] = {symbol == kBoundary ? Link::kBoundaryLeaf : Link::kByte, symbol, path,
                             static_cast<uint32_t>(counts[symbol])};
         } else {
           pathOfNode[nodes] = path;
-          branches[edge] = {Edge::kInner, nodes++, path, 0};
+          branches[link] = {Link::kInner, nodes++, path, 0};
         }
       }
       leaves = leaves.subspan(leavesOnLevel[level]);
-      edge = nextLevel;
+      link = nextLevel;
     }
-    for (size_t edge = size_t{4} * nodes; edge-- > 0;) {
-      if (branches[edge].kind == Edge::kInner) branches[edge].rows = rowsOf(branches[edge].leadsTo);
+    for (size_t link = size_t{4} * nodes; link-- > 0;) {
+      if (branches[link].kind == Link::kInner) branches[link].rows = rowsOf(branches[link].leadsTo);
     }
   }
 };
@@ -147,7 +147,7 @@ class QuadWriter {
     out.resize(layout.heads);
     for (size_t block = 0; block < heads_.size(); ++block) {
       const size_t toOverflow = layout.overflow - layout.heads - block * sizeof(Head);
-      heads_[block].overflow += static_cast<uint16_t>(toOverflow / sizeof(Edge) - Head::kEdges);
+      heads_[block].overflow += static_cast<uint16_t>(toOverflow / sizeof(Link) - Head::kLinks);
     }
     appendAll(out, heads_);
     appendAll(out, masks);
@@ -172,14 +172,14 @@ class QuadWriter {
     // For each level and symbol: the node (8 bits), the digit (2 bits) and whether the path goes on.
     std::array<std::array<uint16_t, kSymbols>, kMaxLevels> turns;
     for (const QuadTree::Branch& leaf : std::span(tree.branches).first(size_t{4} * tree.nodes)) {
-      if (leaf.kind == Edge::kUnused || leaf.kind == Edge::kInner) continue;
+      if (leaf.kind == Link::kUnused || leaf.kind == Link::kInner) continue;
       for (uint32_t level = 0, node = 0, path = leaf.path;; ++level) {
         const unsigned width = level == 0 ? tree.rootBits() : 2;
         const uint32_t digit = path & lowBits(width);
         const QuadTree::Branch& branch = tree.branches[4 * node + digit];
         turns[level][leaf.leadsTo] =
-            static_cast<uint16_t>(node << 8 | (branch.kind == Edge::kInner) << 2 | digit);
-        if (branch.kind != Edge::kInner) break;
+            static_cast<uint16_t>(node << 8 | (branch.kind == Link::kInner) << 2 | digit);
+        if (branch.kind != Link::kInner) break;
         node = branch.leadsTo;
         path >>= width;
       }
@@ -210,36 +210,36 @@ class QuadWriter {
     head.filler =
         static_cast<uint8_t>(std::min_element(counts.begin() + 1, counts.end()) - counts.begin() - 1);
     head.nodes = static_cast<uint8_t>(tree.nodes);
-    head.overflow = static_cast<uint16_t>(overflow_.size() / sizeof(Edge));
+    head.overflow = static_cast<uint16_t>(overflow_.size() / sizeof(Link));
     head.rootAndStart = tree.root | starts[0];
     const size_t count = size_t{4} * tree.nodes;
-    std::vector<Edge> edges(std::max<size_t>(count, Head::kEdges));
+    std::vector<Link> links(std::max<size_t>(count, Head::kLinks));
     Bytes leafBytes(std::max<size_t>(count, Head::kLeafBytes), head.filler);
     for (size_t number = 0; number < count; ++number) {
       const QuadTree::Branch& branch = tree.branches[number];
-      if (branch.kind == Edge::kUnused) continue;
+      if (branch.kind == Link::kUnused) continue;
       uint32_t startRank = 0;
       if (tree.root != Head::kSingle) {
         uint32_t& seen = stringOf(tree, number / 4).counts[number % 4];
         startRank = std::exchange(seen, seen + branch.rows);
       }
-      if (branch.kind == Edge::kInner) {
-        edges[number] = Edge::to(branch.kind, starts[branch.leadsTo], startRank, branch.leadsTo);
+      if (branch.kind == Link::kInner) {
+        links[number] = Link::to(branch.kind, starts[branch.leadsTo], startRank, branch.leadsTo);
         continue;
       }
       const auto symbol = static_cast<Symbol>(branch.leadsTo);
-      edges[number] = Edge::to(branch.kind, kLeafOrigin - static_cast<uint32_t>(remaining_[symbol]),
+      links[number] = Link::to(branch.kind, kLeafOrigin - static_cast<uint32_t>(remaining_[symbol]),
                                startRank, branch.path);
       remaining_[symbol] -= branch.rows;
       masks_[symbol] |= uint64_t{1} << (heads_.size() - 1);
       if (symbol != kBoundary) leafBytes[number] = byteOf(symbol);
     }
-    std::copy_n(edges.begin(), Head::kEdges, head.edges.begin());
+    std::copy_n(links.begin(), Head::kLinks, head.links.begin());
     std::copy_n(leafBytes.begin(), Head::kLeafBytes, head.leafBytes.begin());
-    appendAll(overflow_, std::span(edges).subspan(Head::kEdges));
+    appendAll(overflow_, std::span(links).subspan(Head::kLinks));
     appendAll(overflow_, std::span(leafBytes).subspan(Head::kLeafBytes));
     // No node crosses a cache line.
-    padTo(overflow_, 4 * sizeof(Edge));
+    padTo(overflow_, 4 * sizeof(Link));
   }
 
   // Returns the masks, which are in the same order.

@@ -4,7 +4,7 @@
 
 namespace blockfm {
 
-// Finds the edge that leads to a symbol's leaf in a block.
+// Finds the link that leads to a symbol's leaf in a block.
 template <class Isa>
 struct QuadLeaves {
   static constexpr uint32_t kNone = ~0U;
@@ -19,20 +19,20 @@ struct QuadLeaves {
   }
 
   static BLOCKFM_INLINE uint32_t find(const Head& head, uint32_t symbol) {
-    const uint32_t edges = 4U * head.nodes;
-    if (const uint32_t edge = findInHead(head, symbol); edge < Head::kLeafBytes) return edge;
+    const uint32_t links = 4U * head.nodes;
+    if (const uint32_t link = findInHead(head, symbol); link < Head::kLeafBytes) return link;
     if (symbol == kBoundary || symbol == symbolOf(head.filler)) [[unlikely]] {
-      for (uint32_t edge = 0; edge < edges; ++edge) {
-        const Edge::Kind kind = head.edge(edge).kind();
-        if (kind != Edge::kUnused && kind != Edge::kInner && head.symbolAt(edge) == symbol) return edge;
+      for (uint32_t link = 0; link < links; ++link) {
+        const Link::Kind kind = head.link(link).kind();
+        if (kind != Link::kUnused && kind != Link::kInner && head.symbolAt(link) == symbol) return link;
       }
       return kNone;
     }
-    // The bytes after the list are readable, and a match among them is no edge.
-    for (uint32_t first = Head::kLeafBytes; first < edges; first += 32) {
+    // The bytes after the list are readable, and a match among them is no link.
+    for (uint32_t first = Head::kLeafBytes; first < links; first += 32) {
       const uint32_t equal = Isa::Lanes::findByte(head.moreLeafBytes() + (first - Head::kLeafBytes),
                                                   static_cast<uint8_t>(symbol - 1));
-      if (const uint32_t edge = first + std::countr_zero(equal); equal != 0 && edge < edges) return edge;
+      if (const uint32_t link = first + std::countr_zero(equal); equal != 0 && link < links) return link;
     }
     return kNone;
   }

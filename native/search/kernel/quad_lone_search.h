@@ -74,29 +74,29 @@ class QuadLoneSearch {
     return origin + walk<1>(view, view.heads()[place.block], leaf, {place.offset})[0];
   }
 
-  // From positions in the block to their Edge::leafRow.
+  // From positions in the block to their Link::leafRow.
   template <size_t kCount>
   static BLOCKFM_INLINE std::array<uint32_t, kCount> walk(const QuadView& view, const Head& head,
                                                           uint32_t leaf,
                                                           std::array<uint32_t, kCount> values) {
-    Edge edge = head.edge(leaf);
-    uint32_t path = edge.path();
+    Link link = head.link(leaf);
+    uint32_t path = link.path();
     if (head.root() == Head::kBinary) {
-      edge = head.edges[path & 1];
+      link = head.links[path & 1];
       for (uint32_t& value : values) value = BitRuns::rank(view.bits(), head.start() + value, path & 1);
       path >>= 1;
     } else if (head.root() == Head::kQuad) {
-      edge = head.edges[path & 3];
+      link = head.links[path & 3];
       for (uint32_t& value : values) value = DigitLines::rank(view.digits(), head.start() + value, path & 3);
       path >>= 2;
     }
-    for (; edge.kind() == Edge::kInner; path >>= 2) {
+    for (; link.kind() == Link::kInner; path >>= 2) {
       for (uint32_t& value : values)
         value =
-            DigitLines::rank(view.digits(), std::min(edge.childPosition(value), view.digitCount), path & 3);
-      edge = head.edge(4 * edge.node() + (path & 3));
+            DigitLines::rank(view.digits(), std::min(link.childPosition(value), view.digitCount), path & 3);
+      link = head.link(4 * link.node() + (path & 3));
     }
-    for (uint32_t& value : values) value = edge.leafRow(value);
+    for (uint32_t& value : values) value = link.leafRow(value);
     return values;
   }
 

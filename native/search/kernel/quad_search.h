@@ -73,7 +73,7 @@ class QuadSearch final : public Bwt {
   };
 
   // For a symbol that the rest of the superblock lacks: a block whose one leaf leads to the end row.
-  static constexpr Head kAtEnd{{}, 0, 1, 0, Head::kSingle, {Edge{(kLeafOrigin - 0x8000) << 1 | 0x8000}}};
+  static constexpr Head kAtEnd{{}, 0, 1, 0, Head::kSingle, {Link{(kLeafOrigin - 0x8000) << 1 | 0x8000}}};
 
   BLOCKFM_INLINE void enter(Probes& probes, size_t probe, const QuadPlace& place, uint32_t size,
                             uint32_t symbol) const {
@@ -112,12 +112,12 @@ class QuadSearch final : public Bwt {
     size_t rares = 0;
     for (size_t probe = 0; probe < count; ++probe) {
       const Head& head = probes.walker.headOf(probe);
-      const uint32_t edge = QuadLeaves<Isa>::findInHead(head, probes.symbols[probe]);
-      const uint8_t* leaf = head.edgeAddress(edge);
+      const uint32_t link = QuadLeaves<Isa>::findInHead(head, probes.symbols[probe]);
+      const uint8_t* leaf = head.linkAddress(link);
       probes.walker.leaves[probe] = leaf;
       Isa::fetch(leaf);
       rare[rares] = static_cast<uint32_t>(probe);
-      rares += edge >= Head::kLeafBytes;
+      rares += link >= Head::kLeafBytes;
     }
     findRareLeaves(probes, std::span(rare).first(rares));
   }
@@ -163,15 +163,15 @@ class QuadSearch final : public Bwt {
 
   static BLOCKFM_INLINE bool setLeaf(Probes& probes, uint32_t probe) {
     const Head& head = probes.walker.headOf(probe);
-    const uint32_t edge = QuadLeaves<Isa>::find(head, probes.symbols[probe]);
-    if (edge == QuadLeaves<Isa>::kNone) return false;
-    Isa::fetch(probes.walker.leaves[probe] = head.edgeAddress(edge));
+    const uint32_t link = QuadLeaves<Isa>::find(head, probes.symbols[probe]);
+    if (link == QuadLeaves<Isa>::kNone) return false;
+    Isa::fetch(probes.walker.leaves[probe] = head.linkAddress(link));
     return true;
   }
 
   static BLOCKFM_INLINE void skipToEnd(Probes& probes, uint32_t probe) {
     probes.walker.heads[probe] = kAtEnd.address();
-    probes.walker.leaves[probe] = kAtEnd.edgeAddress(0);
+    probes.walker.leaves[probe] = kAtEnd.linkAddress(0);
   }
 
   // Last phase: from leaves to rows.

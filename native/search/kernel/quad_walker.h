@@ -1,7 +1,7 @@
 // Takes a batch of walks from the heads of their blocks to leaves, a vector at a time. This is the hot path.
 //
-// Walks wait in queues, a field to an array. A round takes every walk of a queue across one edge, and packs
-// those that go on back into a queue, so that vectors stay full and no branch depends on the data. Edges
+// Walks wait in queues, a field to an array. A round takes every walk of a queue across one link, and packs
+// those that go on back into a queue, so that vectors stay full and no branch depends on the data. Links
 // describe themselves, so the walks of a round need not be at one depth. There is one round for the binary
 // roots, and then rounds of digits until none is left. Within a round, cache lines are asked for
 // Isa::kWalksAhead walks before they are read.
@@ -29,13 +29,13 @@ class QuadWalker {
   // Set for each walk before `run`.
   alignas(kCacheLine) Column<const uint8_t*> views;
   Column<const uint8_t*> heads;
-  Column<const uint8_t*> leaves;  // the edge at which a rank will end
+  Column<const uint8_t*> leaves;  // the link at which a rank will end
   Column<uint32_t> headOffsets;   // from the superblock's base
   Column<uint32_t> lo;            // positions in the block
   Column<uint32_t> hi;
 
-  // Afterwards, in no order: a walk's number and its Edge::leafRow. A rank has one for each edge of its
-  // range, and an access has the number of its leaf's edge in `second`.
+  // Afterwards, in no order: a walk's number and its Link::leafRow. A rank has one for each edge of its
+  // range, and an access has the number of its leaf's link in `second`.
   struct {
     Column<uint32_t> walk;
     Column<uint32_t> first;
@@ -104,15 +104,15 @@ class QuadWalker {
   struct Aim {
     LaneCursor<Lanes, Units> lo;
     LaneCursor<Lanes, Units> hi;
-    std::array<const uint8_t*, kWidth> edges;
+    std::array<const uint8_t*, kWidth> links;
   };
 
   static BLOCKFM_INLINE Lanes liveLanes(size_t at, size_t count) {
     return (Lanes::numbers() + static_cast<uint32_t>(at - count)).isNegative();
   }
 
-  static BLOCKFM_INLINE Lanes arrival(Lanes edge, Lanes target, Lanes rank) {
-    return (edge >> 1 & target) + ((edge + rank) & 0xffff);
+  static BLOCKFM_INLINE Lanes arrival(Lanes link, Lanes target, Lanes rank) {
+    return (link >> 1 & target) + ((link + rank) & 0xffff);
   }
 
   BLOCKFM_INLINE size_t arrive(size_t at, Lanes mask, Lanes walk, Lanes first, Lanes second) {
@@ -148,7 +148,7 @@ class QuadWalker {
                            Lanes::numbers() + static_cast<uint32_t>(at),
                            start + Lanes::load(&lo[at]),
                            kRanks ? start + Lanes::load(&hi[at]) : start,
-                           leaf >> Edge::kPathShift,
+                           leaf >> Link::kPathShift,
                            ((view[2] & 0xffff) << 6) - offset};
       const Lanes live = liveLanes(at, count);
       const Lanes isQuad = head[1].isNegative();
@@ -156,8 +156,8 @@ class QuadWalker {
       binary = binary_.push(binary, live & isBinary, walks);
       quad = quad_.push(quad, live & isQuad, walks);
       done = arrive(done, live.without(isQuad | isBinary), walks[kNumber],
-                    arrival(leaf, Edge::kLeafTarget, walks[kLo]),
-                    kRanks ? arrival(leaf, Edge::kLeafTarget, walks[kHi]) : Lanes(0U));
+                    arrival(leaf, Link::kLeafTarget, walks[kLo]),
+                    kRanks ? arrival(leaf, Link::kLeafTarget, walks[kHi]) : Lanes(0U));
     }
     binary_.size = binary;
     quad_.size = quad;
@@ -186,9 +186,9 @@ class QuadWalker {
   }
 
   // From the head, in bytes.
-  static BLOCKFM_INLINE Lanes edgeOffset(Lanes node, Lanes digit) {
-    const Lanes edge = ((node & 0xffff) << 2) + digit;
-    return (edge + (edge - Head::kEdges).isNegative().select(Head::kEdgesAt, node >> 16)) << 2;
+  static BLOCKFM_INLINE Lanes linkOffset(Lanes node, Lanes digit) {
+    const Lanes link = ((node & 0xffff) << 2) + digit;
+    return (link + (link - Head::kLinks).isNegative().select(Head::kLinksAt, node >> 16)) << 2;
   }
 
   static BLOCKFM_INLINE void fetchEach(const uint8_t* const* addresses) {
@@ -205,17 +205,17 @@ class QuadWalker {
     out.lo.aim(head, string, from.get(kLo, at).atMost(last));
     if constexpr (kRanks) out.hi.aim(head, string, from.get(kHi, at).atMost(last));
     const Lanes digit = kRanks ? nextDigit<Units>(from.get(kPath, at)) : Lanes(0U);
-    (head + edgeOffset(kIsQuad ? from.get(kNode, at) : Lanes(0U), digit)).store(out.edges.data());
+    (head + linkOffset(kIsQuad ? from.get(kNode, at) : Lanes(0U), digit)).store(out.links.data());
     forgetRegisters();
     fetchEach(out.lo.lines());
     if constexpr (kRanks) fetchEach(out.hi.lines());
-    if constexpr (kIsQuad) fetchEach(out.edges.data());
+    if constexpr (kIsQuad) fetchEach(out.links.data());
   }
 
   template <class Units, class From>
   BLOCKFM_INLINE void cross(const From& from, size_t at, Lanes live, const Aim<Units>& aim) {
     Walks walks;
-    Lanes edge;
+    Lanes link;
     Lanes digit;
     Lanes loRank;
     Lanes hiRank = 0U;
@@ -223,42 +223,42 @@ class QuadWalker {
       digit = nextDigit<Units>(from.get(kPath, at));
       loRank = aim.lo.rank(aim.lo.read(), digit);
       hiRank = aim.hi.rank(aim.hi.read(), digit);
-      edge = Lanes::template gather<1>(aim.edges.data(), 0)[0];
+      link = Lanes::template gather<1>(aim.links.data(), 0)[0];
       walks[kPath] = from.get(kPath, at) >> Units::kArity / 2;
     } else {
       const auto planes = aim.lo.read();
       digit = aim.lo.digitIn(planes);
       loRank = aim.lo.rank(planes, digit);
-      edge = edgeFor(aim, digit);
+      link = linkFor(aim, digit);
     }
-    const Lanes isInner = (edge & edge << 1).isNegative();
-    const Lanes target = isInner.select(Edge::kInnerTarget, Edge::kLeafTarget);
+    const Lanes isInner = (link & link << 1).isNegative();
+    const Lanes target = isInner.select(Link::kInnerTarget, Link::kLeafTarget);
     const Lanes node = from.get(kNode, at);
     walks[kHigh] = from.get(kHigh, at);
     walks[kLow] = from.get(kLow, at);
     walks[kDigitsAt] = from.get(kDigitsAt, at);
     walks[kDigitCount] = from.get(kDigitCount, at);
-    walks[kNode] = (node & 0xffff0000) | (edge >> Edge::kNodeShift & 0xff);
+    walks[kNode] = (node & 0xffff0000) | (link >> Link::kNodeShift & 0xff);
     walks[kNumber] = from.get(kNumber, at);
-    walks[kLo] = arrival(edge, target, loRank);
-    walks[kHi] = arrival(edge, target, hiRank);
+    walks[kLo] = arrival(link, target, loRank);
+    walks[kHi] = arrival(link, target, hiRank);
     arrivals_ = arrive(arrivals_, live.without(isInner), walks[kNumber], walks[kLo],
                        kRanks ? walks[kHi] : ((node & 0xffff) << 2) + digit);
     quad_.size = quad_.push(quad_.size, live & isInner, walks);
   }
 
-  // An access learns its digit only now, so it reads all the edges of its node.
+  // An access learns its digit only now, so it reads all the links of its node.
   template <class Units>
-  static BLOCKFM_INLINE Lanes edgeFor(const Aim<Units>& aim, Lanes digit) {
+  static BLOCKFM_INLINE Lanes linkFor(const Aim<Units>& aim, Lanes digit) {
     const Lanes isOdd = (digit << 31).isNegative();
     if constexpr (Units::kArity == 4) {
-      const std::array<Lanes, 4> edges = Lanes::template gather<4>(aim.edges.data(), 0);
+      const std::array<Lanes, 4> links = Lanes::template gather<4>(aim.links.data(), 0);
       return (digit << 30)
           .isNegative()
-          .select(isOdd.select(edges[3], edges[2]), isOdd.select(edges[1], edges[0]));
+          .select(isOdd.select(links[3], links[2]), isOdd.select(links[1], links[0]));
     } else {
-      const std::array<Lanes, 2> edges = Lanes::template gather<2>(aim.edges.data(), 0);
-      return isOdd.select(edges[1], edges[0]);
+      const std::array<Lanes, 2> links = Lanes::template gather<2>(aim.links.data(), 0);
+      return isOdd.select(links[1], links[0]);
     }
   }
 
