@@ -18,8 +18,7 @@ using SymbolCounts = std::array<uint64_t, kSymbols>;
 // The symbols of one BWT, and where the rows of each begin.
 class Alphabet {
  public:
-  static constexpr uint16_t kAbsent = 0x8000;
-  static constexpr uint16_t kSlotOrZero = kAbsent - 1;  // a mask
+  static constexpr uint16_t kAbsent = 0xffff;
 
   explicit Alphabet(const SymbolCounts& counts) : counts_(counts) {
     for (unsigned symbol = 0; symbol < kSymbols; ++symbol) {

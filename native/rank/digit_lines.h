@@ -22,7 +22,7 @@ constexpr uint32_t kMiddleByte = kMiddlePlace / 8;
 
 // For each place of a unit, the bits between it and the middle, within the 16 bytes of its half.
 alignas(16) inline constexpr auto kBitsToMiddle = [] {
-  std::array<std::array<uint64_t, 2>, 2 * kMiddlePlace> masks{};
+  std::array<std::array<uint64_t, 2>, size_t{2} * kMiddlePlace> masks{};
   const auto below = [](uint32_t end, uint32_t word) {
     return end <= 64 * word ? 0 : end >= 64 * word + 64 ? ~uint64_t{0} : lowBits(end % 64);
   };

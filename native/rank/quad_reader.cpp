@@ -13,12 +13,11 @@ bool isSound(const Head& head, size_t offset, uint32_t lastPlace, const QuadHead
   const size_t overflowEnd = offset + sizeof(Link) * (head.overflow + links) +
                              (std::max(links, Head::kLeafBytes) - Head::kLeafBytes);
   if (head.nodes == 0 || head.nodes > Head::kMaxNodes || overflowEnd > layout.bits) return false;
-  const bool rootFits =
-      head.root() == Head::kSingle
-          ? head.start() == 0 && head.nodes == 1
-          : head.root() != (Head::kBinary | Head::kQuad) &&
-                head.start() + lastPlace <= (head.root() == Head::kQuad ? header.digits : header.bits);
-  if (!rootFits) return false;
+  const bool rootFits = head.root() == Head::kSingle ? head.nodes == 1
+                        : head.root() == Head::kBinary
+                            ? head.bitsStart(header.blockShift) + lastPlace <= header.bits
+                            : head.root() == Head::kQuad && head.digitsStart() + lastPlace <= header.digits;
+  if (!rootFits || head.digitsStart() > header.digits) return false;
   for (uint32_t number = 0; number < links; ++number) {
     const Link link = head.link(number);
     if (link.kind() == Link::kInner && (link.node() <= number / 4 || link.node() >= head.nodes)) return false;
@@ -74,20 +73,15 @@ class BlockDecoder {
 QuadView parseQuadSuperblock(const Section& section, size_t parcel, ByteView bytes, const Alphabet& alphabet,
                              uint32_t lastPlace) {
   const auto& header = *reinterpret_cast<const QuadHeader*>(bytes.data());
-  section.expect(header.blockShift <= kMaxBlockShift && header.blocks <= kMaxBlocks &&
-                     header.blocks == (lastPlace >> header.blockShift) + 1 &&
+  section.expect(header.slots == alphabet.size() && header.blockShift <= kMaxBlockShift &&
+                     header.blocks <= kMaxBlocks && header.blocks == (lastPlace >> header.blockShift) + 1 &&
                      header.overflowBytes < 1U << 18 && header.bits <= kLeafOrigin &&
                      header.digits <= kMaxQuadDigits,
                  parcel);
-  const QuadLayout layout(header, alphabet.size());
+  const QuadLayout layout(header);
   section.expect(layout.end <= bytes.size(), parcel);
-  const QuadView view{bytes.data(),
-                      static_cast<uint16_t>(layout.bits / kCacheLine),
-                      static_cast<uint16_t>(layout.digits / kCacheLine),
-                      header.digits,
-                      static_cast<uint16_t>(layout.heads),
-                      static_cast<uint8_t>(header.blockShift),
-                      static_cast<uint8_t>(header.blocks)};
+  const QuadView view{QuadView::lowHalfOf(&bytes[layout.bits]), QuadView::lowHalfOf(&bytes[layout.digits]),
+                      header.digits, header.blockShift, bytes.data()};
   for (uint32_t block = 0; block < header.blocks; ++block) {
     const uint32_t lastInBlock =
         std::min(lastPlace - (block << header.blockShift), (1U << header.blockShift) - 1);
@@ -102,15 +96,14 @@ QuadView parseQuadSuperblock(const Section& section, size_t parcel, ByteView byt
   return view;
 }
 
-bool decodeBlock(const QuadView& view, unsigned block, std::span<Symbol> out) {
-  const Head& head = view.heads()[block];
+bool decodeBlock(const QuadView& view, const Head& head, std::span<Symbol> out) {
   if (head.root() == Head::kSingle) {
     std::fill(out.begin(), out.end(), head.symbolAt(0));
     return true;
   }
   const BlockDecoder decoder(view, head);
-  return head.root() == Head::kQuad ? decoder.decode<DigitLines>(0, head.start(), out, 0)
-                                    : decoder.decode<BitRuns>(0, head.start(), out, 0);
+  return head.root() == Head::kQuad ? decoder.decode<DigitLines>(0, head.digitsStart(), out, 0)
+                                    : decoder.decode<BitRuns>(0, head.bitsStart(view.blockShift), out, 0);
 }
 
 }  // namespace blockfm

@@ -13,6 +13,6 @@ QuadView parseQuadSuperblock(const Section& section, size_t parcel, ByteView byt
                              uint32_t lastPlace);
 
 // Writes all the symbols of a block, which `out` must fit exactly. False if the block is inconsistent.
-bool decodeBlock(const QuadView& view, unsigned block, std::span<Symbol> out);
+bool decodeBlock(const QuadView& view, const Head& head, std::span<Symbol> out);
 
 }  // namespace blockfm

@@ -38,7 +38,7 @@ struct QuadHeader {
   uint32_t overflowBytes;
   uint32_t bits;
   uint32_t digits;
-  uint32_t unused;
+  uint32_t slots;                     // the size of the index's alphabet
   std::array<uint64_t, 5> occurring;  // a bit for each slot of the alphabet
 
   bool has(unsigned slot) const { return (occurring[slot / 64] >> slot % 64 & 1) != 0; }
@@ -82,7 +82,8 @@ struct Link {
   uint32_t childPosition(uint32_t rank) const {
     return (packed >> 1 & kInnerTarget) + ((packed + rank) & 0xffff);
   }
-  uint32_t leafRow(uint32_t rank) const { return (packed >> 1 & kLeafTarget) + ((packed + rank) & 0xffff); }
+  uint32_t leastLeafRow() const { return packed >> 1 & kLeafTarget; }
+  uint32_t leafRow(uint32_t rank) const { return leastLeafRow() + ((packed + rank) & 0xffff); }
 };
 
 // Link 4n + d is the branch for digit d of node n.
@@ -94,17 +95,31 @@ struct Head {
 
   // A block of one symbol has no string: its rank is the position itself.
   enum Root : uint32_t { kSingle = 0, kBinary = 1U << 30, kQuad = 1U << 31 };
-  static constexpr uint32_t kStartMask = kBinary - 1;
+  static constexpr uint32_t kDigitsStartMask = (1U << 21) - 1;
+  static constexpr unsigned kBinaryRootsShift = 21;
 
+  // The filler stands for any link that is no byte's leaf. It is the block's rarest byte, or one that it
+  // lacks.
+  uint8_t filler;
   std::array<uint8_t, kLeafBytes> leafBytes;
-  uint8_t filler;  // stands for a link that is no byte's leaf; the block's rarest byte, or one that it lacks
   uint8_t nodes;
-  uint16_t overflow;  // words from the head to where link 0 would be in the overflow
-  uint32_t rootAndStart;
+  uint16_t overflow;       // words from the head to where link 0 would be in the overflow
+  uint32_t rootAndStarts;  // the block's first digit (21 bits), the binary roots before it (6 bits), Root
   std::array<Link, kLinks> links;
 
-  uint32_t root() const { return rootAndStart & ~kStartMask; }
-  uint32_t start() const { return rootAndStart & kStartMask; }
+  uint32_t root() const { return rootAndStarts & (kBinary | kQuad); }
+  uint32_t digitsStart() const { return rootAndStarts & kDigitsStartMask; }
+  uint32_t bitsStart(unsigned blockShift) const {
+    return (rootAndStarts >> kBinaryRootsShift & (kMaxBlocks - 1)) << blockShift;
+  }
+
+  // A flat block is a quad root and no more. In place of a second node it has, for each link, its target
+  // modulo 2^15 and its number of rows, in 16 bits each. From those a search can guess where it will arrive.
+  bool isFlat() const { return nodes == 1 && root() == kQuad; }
+  uint32_t guessLeafRow(uint32_t link, uint32_t position, unsigned blockShift) const {
+    const uint32_t hint = links[4 + link].packed;
+    return links[link].leastLeafRow() + (hint & 0xffff) + (position * (hint >> 16) >> blockShift);
+  }
 
   const uint8_t* address() const { return reinterpret_cast<const uint8_t*>(this); }
 
@@ -129,26 +144,36 @@ static_assert(sizeof(QuadHeader) == kCacheLine && sizeof(Head) == kCacheLine);
 // Where the parts of a superblock lie. Every step of a search reads one, and the vector kernels read the
 // first 16 bytes as four words.
 struct QuadView {
-  const uint8_t* base;
-  uint16_t bitsAt;  // these two in cache lines
-  uint16_t digitsAt;
+  uint32_t bitsAddress;  // the low halves of these two addresses
+  uint32_t digitsAddress;
   uint32_t digitCount;
-  uint16_t headsAt;
-  uint8_t blockShift;
-  uint8_t blocks;
+  uint32_t blockShift;
+  const uint8_t* base;
 
   const QuadHeader& header() const { return *reinterpret_cast<const QuadHeader*>(base); }
-  const uint8_t* endRowAddress(unsigned slot) const {
-    return base + sizeof(QuadHeader) + kEndRowBytes * slot;
+  const Head* heads() const { return reinterpret_cast<const Head*>(base + headsOffset(header().slots)); }
+  const uint8_t* masks() const { return heads()[0].address() + sizeof(Head) * header().blocks; }
+  const uint8_t* bits() const { return base + (bitsAddress - lowHalfOf(base)); }
+  const uint8_t* digits() const { return base + (digitsAddress - lowHalfOf(base)); }
+
+  static uint32_t lowHalfOf(const uint8_t* address) {
+    return static_cast<uint32_t>(reinterpret_cast<uintptr_t>(address));
   }
-  const Head* heads() const { return reinterpret_cast<const Head*>(base + headsAt); }
-  const uint8_t* masks() const { return base + headsAt + sizeof(Head) * blocks; }
-  const uint8_t* bits() const { return base + kCacheLine * bitsAt; }
-  const uint8_t* digits() const { return base + kCacheLine * digitsAt; }
+
+  // These two count from `base`, and are the same in every superblock of an index.
+  static size_t headsOffset(unsigned slots) { return roundUp(endRowOffset(slots), kCacheLine); }
+  static size_t endRowOffset(unsigned slot) { return sizeof(QuadHeader) + kEndRowBytes * slot; }
 
   // The symbol must occur in the superblock.
   const uint8_t* maskAddress(unsigned slot) const {
     return masks() + sizeof(uint64_t) * header().occurringBefore(slot);
+  }
+
+  // A mask of the blocks that have the symbol, from this one on.
+  uint64_t blocksFrom(const Head& head, unsigned slot) const {
+    return header().has(slot)
+               ? load<uint64_t>(maskAddress(slot)) & ~lowBits(static_cast<unsigned>(&head - heads()))
+               : 0;
   }
 
   // What Link::leafRow is added to. It may wrap below zero.
@@ -159,10 +184,10 @@ struct QuadView {
 
 // The offsets that follow from a header, in bytes.
 struct QuadLayout {
-  QuadLayout(const QuadHeader& header, unsigned alphabetSize)
-      : heads(roundUp(sizeof header + kEndRowBytes * alphabetSize, kCacheLine)),
+  explicit QuadLayout(const QuadHeader& header)
+      : heads(QuadView::headsOffset(header.slots)),
         masks(heads + sizeof(Head) * header.blocks),
-        overflow(roundUp(masks + sizeof(uint64_t) * header.occurringBefore(alphabetSize), 4 * sizeof(Link))),
+        overflow(roundUp(masks + sizeof(uint64_t) * header.occurringBefore(header.slots), 4 * sizeof(Link))),
         bits(roundUp(overflow + header.overflowBytes, kCacheLine)),
         digits(roundUp(bits + (size_t{unitsFor<BitRuns>(header.bits)} << BitRuns::kByteShift), kCacheLine)),
         end(digits + (size_t{unitsFor<DigitLines>(header.digits)} << DigitLines::kByteShift)) {}

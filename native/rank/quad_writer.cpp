@@ -107,6 +107,7 @@ class QuadWriter {
       for (unsigned symbol = 0; symbol < kSymbols; ++symbol) totals_[symbol] += counts[symbol];
     }
     remaining_ = totals_;
+    header_.slots = alphabet.size();
     header_.blockShift = plan.blockShift;
     header_.blocks = static_cast<uint32_t>(plan.blockCounts.size());
     for (unsigned symbol = 0; symbol < kSymbols; ++symbol) {
@@ -125,13 +126,17 @@ class QuadWriter {
     const QuadTree tree(counts, std::span(plan_.codeLengths).subspan(heads_.size() * kSymbols, kSymbols));
     const uint32_t rows = tree.rowsOf(0);
     require(rows <= symbols.size() && rows <= 1U << plan_.blockShift, "a block must fit its size");
+    Head& head = heads_.emplace_back();
+    head.rootAndStarts =
+        tree.root | static_cast<uint32_t>(digits_.digits.size() |
+                                          bits_.digits.size() >> plan_.blockShift << Head::kBinaryRootsShift);
     Starts starts{};
     if (tree.root != Head::kSingle) {
       for (size_t node = 0; node < tree.nodes; ++node)
         starts[node] = stringOf(tree, node).add(tree.rowsOf(node));
       writeDigits(tree, starts, symbols.first(rows));
     }
-    describe(tree, starts, counts);
+    describe(head, tree, starts, counts);
     return rows;
   }
 
@@ -139,7 +144,7 @@ class QuadWriter {
     header_.overflowBytes = static_cast<uint32_t>(overflow_.size());
     header_.bits = static_cast<uint32_t>(bits_.digits.size());
     header_.digits = static_cast<uint32_t>(digits_.digits.size());
-    const QuadLayout layout(header_, alphabet_.size());
+    const QuadLayout layout(header_);
     Bytes out;
     out.reserve(layout.end);
     appendAll(out, std::span(&header_, 1));
@@ -205,13 +210,11 @@ class QuadWriter {
     }
   }
 
-  void describe(const QuadTree& tree, const Starts& starts, const SymbolCounts& counts) {
-    Head& head = heads_.emplace_back();
+  void describe(Head& head, const QuadTree& tree, const Starts& starts, const SymbolCounts& counts) {
     head.filler =
         static_cast<uint8_t>(std::min_element(counts.begin() + 1, counts.end()) - counts.begin() - 1);
     head.nodes = static_cast<uint8_t>(tree.nodes);
     head.overflow = static_cast<uint16_t>(overflow_.size() / sizeof(Link));
-    head.rootAndStart = tree.root | starts[0];
     const size_t count = size_t{4} * tree.nodes;
     std::vector<Link> links(std::max<size_t>(count, Head::kLinks));
     Bytes leafBytes(std::max<size_t>(count, Head::kLeafBytes), head.filler);
@@ -228,8 +231,9 @@ class QuadWriter {
         continue;
       }
       const auto symbol = static_cast<Symbol>(branch.leadsTo);
-      links[number] = Link::to(branch.kind, kLeafOrigin - static_cast<uint32_t>(remaining_[symbol]),
-                               startRank, branch.path);
+      const uint32_t target = kLeafOrigin - static_cast<uint32_t>(remaining_[symbol]);
+      links[number] = Link::to(branch.kind, target, startRank, branch.path);
+      if (head.isFlat()) links[4 + number] = {target % 0x8000 | branch.rows << 16};
       remaining_[symbol] -= branch.rows;
       masks_[symbol] |= uint64_t{1} << (heads_.size() - 1);
       if (symbol != kBoundary) leafBytes[number] = byteOf(symbol);

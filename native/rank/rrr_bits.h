@@ -25,10 +25,15 @@ struct RrrBits {
     uint8_t bit;
   };
 
+  // The division by 63. Positions have 23 bits, which makes it shorter than a compiler's.
+  static BLOCKFM_INLINE uint32_t wordOf(uint32_t position) {
+    return static_cast<uint32_t>(position * uint64_t{68174085} >> 32);
+  }
+
   static BLOCKFM_INLINE Cursor seek(const uint8_t* bits, uint32_t position) {
-    const uint32_t word = position / kWordBits;
-    return {bits + size_t{word / kGroupWords} * kGroupBytes, word, 0, 0, 0,
-            static_cast<uint8_t>(position % kWordBits)};
+    const uint32_t word = wordOf(position);
+    return {bits + size_t{word / kGroupWords} * kGroupBytes,  word, 0, 0, 0,
+            static_cast<uint8_t>(position - word * kWordBits)};
   }
 
   // Of the words before a place in a group: their ones, and above bit 16 their offsets' widths.
@@ -109,8 +114,10 @@ struct RrrBits {
     const unsigned width = tables.offsetWidth(cursor.ones);
     const unsigned piece = cursor.bit / 16;
     if (width == 0) return uniformPiece(cursor.ones, piece);
-    return tables.piecesOf<1>({RrrTables::Part{offsetAt(bits, cursor.offsetStart, width), cursor.ones, 0}},
-                              {piece})[0];
+    using Search = RrrTables::BinarySearch;
+    const RrrTables::Part word{offsetAt(bits, cursor.offsetStart, width), cursor.ones, 0};
+    const RrrTables::Part quarter = tables.quarterOf<Search>(tables.halfOf<Search>(word, piece), piece);
+    return {tables.bitsOf(tables.numberOf(quarter)), quarter.onesBefore};
   }
 
   static BLOCKFM_INLINE uint32_t rankIn(RrrTables::Piece piece, const Cursor& cursor) {

@@ -23,7 +23,7 @@ void fillSplits(Splits& splits, const Binomials& choose, unsigned ones, unsigned
   Offset first = 0;
   for (unsigned highOnes = 0; highOnes < splits.size(); ++highOnes) {
     const bool possible = highOnes <= ones && highOnes <= highBits;
-    splits[highOnes] = possible ? first : std::numeric_limits<Offset>::max();
+    splits[highOnes] = possible ? first : std::numeric_limits<Offset>::max() >> 1;
     if (possible) first += static_cast<Offset>(choose[highBits][highOnes] * choose[lowBits][ones - highOnes]);
   }
 }
@@ -38,7 +38,7 @@ RrrTables::RrrTables() {
   }
   for (unsigned pair = 0; pair < pairSums_.size(); ++pair) {
     const unsigned widths = offsetWidths_[pair % 64] + offsetWidths_[pair / 64];
-    pairSums_[pair] = static_cast<uint16_t>(pair % 64 + pair / 64 + widths * 256);
+    pairSums_[pair] = pair % 64 + pair / 64 + (widths << 16);
   }
   for (unsigned ones = 0; ones <= 32; ++ones) {
     choose32_[ones] = static_cast<uint32_t>(choose[32][ones]);

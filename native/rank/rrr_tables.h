@@ -14,7 +14,6 @@
 #pragma once
 
 #include <array>
-#include <bit>
 #include <cstddef>
 #include <cstdint>
 
@@ -43,9 +42,25 @@ class RrrTables {
   const uint8_t* offsetWidths() const { return offsetWidths_.data(); }
 
   // For two 6-bit classes side by side: their ones, and above bit 16 their offsets' widths.
-  uint32_t pairSums(unsigned pair) const { return pairSums_[pair] % 256 | pairSums_[pair] / 256 << 16; }
+  uint32_t pairSums(unsigned pair) const { return pairSums_[pair]; }
 
   uint64_t offsetOf(uint64_t word) const;
+
+  // For each count of ones in the high part, the first offset that has it. Those that cannot be are padded
+  // with the largest signed number.
+  template <class Offset>
+  using Splits = std::array<Offset, 32>;
+
+  // The last split that is at most the offset.
+  struct BinarySearch {
+    template <class Offset>
+    static BLOCKFM_INLINE uint32_t findSplit(const Splits<Offset>& splits, Offset offset) {
+      uint32_t found = 0;
+      for (uint32_t step = 16; step > 0; step /= 2)
+        found += step * static_cast<uint32_t>(splits[found + step] <= offset);
+      return found;
+    }
+  };
 
   // A word, a half or a piece, by its class and its offset.
   struct Part {
@@ -54,56 +69,35 @@ class RrrTables {
     uint32_t onesBefore;
   };
 
-  // Piece 0 to 3 of each word. Each is a long chain of dependent loads, so several go in step. An offset
-  // that is too large gives wrong bits, but stays inside the tables.
-  template <size_t kWords>
-  BLOCKFM_INLINE std::array<Piece, kWords> piecesOf(std::array<Part, kWords> parts,
-                                                    const std::array<uint32_t, kWords>& pieces) const {
-    std::array<const uint64_t*, kWords> wordSplits;
-    for (size_t i = 0; i < kWords; ++i) wordSplits[i] = wordSplits_[parts[i].ones].data();
-    const std::array<uint32_t, kWords> inHighHalf = searchSplits<32>(wordSplits, parts);
-    std::array<const uint32_t*, kWords> halfSplits;
-    for (size_t i = 0; i < kWords; ++i) {
-      parts[i] =
-          descend(parts[i], inHighHalf[i], wordSplits[i][inHighHalf[i]], choose32_.data(), pieces[i] >> 1);
-      halfSplits[i] = halfSplits_[pieces[i] >> 1][parts[i].ones].data();
-    }
-    const std::array<uint32_t, kWords> inHighPiece = searchSplits<17>(halfSplits, parts);
-    std::array<Piece, kWords> found;
-    for (size_t i = 0; i < kWords; ++i) {
-      const Part part =
-          descend(parts[i], inHighPiece[i], halfSplits[i][inHighPiece[i]], choose16_.data(), pieces[i] & 1);
-      found[i] = {pieces_[static_cast<uint16_t>(firstPiece_[part.ones] + part.offset)], part.onesBefore};
-    }
-    return found;
+  // These two lead to piece 0 to 3 of a word. An offset that is too large gives wrong bits, but stays
+  // inside the tables.
+  template <class Search>
+  BLOCKFM_INLINE Part halfOf(Part word, uint32_t piece) const {
+    return descend<Search>(wordSplits_[word.ones], choose32_.data(), word, piece >> 1);
   }
+
+  template <class Search>
+  BLOCKFM_INLINE Part quarterOf(Part half, uint32_t piece) const {
+    return descend<Search>(halfSplits_[piece >> 1][half.ones], choose16_.data(), half, piece & 1);
+  }
+
+  // From a piece's class and offset to its number among all pieces, and from that to its bits.
+  uint32_t numberOf(Part quarter) const {
+    return static_cast<uint16_t>(firstPiece_[quarter.ones] + quarter.offset);
+  }
+  uint32_t bitsOf(uint32_t number) const { return pieces_[number]; }
 
  private:
-  // For each count of ones in the high part, the first offset that has it.
-  template <class Offset>
-  using Splits = std::array<Offset, 32>;
-
   RrrTables();
 
-  // The ones in the high part of each. There are `kSplits` possibilities.
-  template <uint32_t kSplits, class Offset, size_t kWords>
-  static BLOCKFM_INLINE std::array<uint32_t, kWords> searchSplits(
-      const std::array<const Offset*, kWords>& splits, std::array<Part, kWords>& parts) {
-    // The top bit stays clear, so that no offset reaches the padding of impossible splits.
-    for (Part& part : parts) part.offset &= static_cast<Offset>(-1) >> 1;
-    std::array<uint32_t, kWords> found{};
-    for (uint32_t step = std::bit_ceil(kSplits) / 2; step > 0; step /= 2) {
-      for (size_t i = 0; i < kWords; ++i)
-        found[i] += step * static_cast<uint32_t>(splits[i][found[i] + step] <= parts[i].offset);
-    }
-    return found;
-  }
-
-  template <class Offset>
-  static BLOCKFM_INLINE Part descend(Part whole, uint32_t highOnes, Offset first, const uint32_t* lowParts,
+  template <class Search, class Offset>
+  static BLOCKFM_INLINE Part descend(const Splits<Offset>& splits, const uint32_t* lowParts, Part whole,
                                      uint32_t takeHigh) {
+    // The top two bits stay clear, so that no offset reaches the padding.
+    const Offset offset = static_cast<Offset>(whole.offset) & (static_cast<Offset>(-1) >> 2);
+    const uint32_t highOnes = Search::findSplit(splits, offset);
     const uint32_t lowOnes = whole.ones - highOnes;
-    const Offset rest = static_cast<Offset>(whole.offset) - first;
+    const Offset rest = offset - splits[highOnes];
     const Offset high = rest / lowParts[lowOnes];
     const Offset low = rest % lowParts[lowOnes];
     const auto mask = static_cast<Offset>(Offset{0} - takeHigh);
@@ -114,11 +108,11 @@ class RrrTables {
   uint32_t halfOffsetOf(uint32_t half, unsigned high) const;
 
   std::array<uint8_t, 64> offsetWidths_{};
-  std::array<uint16_t, 4096> pairSums_{};
+  std::array<uint32_t, 4096> pairSums_{};
   std::array<uint32_t, 33> choose32_{};
   std::array<uint32_t, 17> choose16_{};
   std::array<uint16_t, 17> firstPiece_{};
-  std::array<Splits<uint64_t>, 64> wordSplits_{};
+  alignas(64) std::array<Splits<uint64_t>, 64> wordSplits_{};
   std::array<std::array<Splits<uint32_t>, 33>, 2> halfSplits_{};  // of the 32-bit half and the 31-bit one
   std::array<uint16_t, 65536> pieces_{};                          // by count of ones, then by value
   std::array<uint16_t, 65536> pieceOffsets_{};

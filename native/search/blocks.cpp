@@ -35,7 +35,7 @@ void Blocks::decode(uint64_t first, std::span<Symbol> out) const {
       const QuadPlace place = quad().finder().place(first);
       offset = place.offset;
       block.resize(std::min(uint64_t{1} << place.view->blockShift, file_.rows() - first + offset));
-      sound = decodeBlock(*place.view, place.block, block);
+      sound = decodeBlock(*place.view, *place.head, block);
     } else {
       const Place place = fixed().place<ScalarIsa>(first);
       offset = place.offset;

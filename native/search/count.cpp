@@ -24,6 +24,11 @@ struct Search {
   uint64_t key;
 };
 
+struct Unread {
+  const uint8_t* next;
+  const uint8_t* stop;
+};
+
 class GroupCounter {
  public:
   GroupCounter(const Index& index, size_t capacity, const Control& control)
@@ -107,33 +112,44 @@ class GroupCounter {
   // Backward search for the pending searches, each up to its stop or until its range is empty.
   void searchPending(size_t count) {
     std::array<Step, kBatch> steps;
-    size_t live = 0;
-    for (size_t started = 0; started < count || live > 0;) {
-      for (; live < kBatch && started < count; ++started) {
-        Search& search = searches_[pending_[started]];
-        steps[live++] = {search.range, symbolOf(*search.next), pending_[started]};
-      }
-      if (live <= kMostAlone) {
-        for (const Step& step : std::span(steps).first(live)) finishAlone(searches_[step.tag]);
-        return;
-      }
+    std::array<Unread, kBatch> unread;
+    size_t started = 0;
+    const auto start = [&](size_t place) {
+      const uint32_t number = pending_[started++];
+      const Search& search = searches_[number];
+      steps[place] = {search.range, symbolOf(*search.next), number};
+      unread[place] = {search.next, search.stop};
+    };
+    size_t live = std::min(count, kBatch);
+    for (size_t place = 0; place < live; ++place) start(place);
+    while (live > kMostAlone) {
       control_.check();
       index_.bwt.extend({steps.data(), live});
-      size_t kept = 0;
-      for (size_t i = 0; i < live; ++i) {
-        const Step& step = steps[i];
-        Search& search = searches_[step.tag];
-        search.range = step.range;
-        const size_t hasMore = ++search.next != search.stop;
-        steps[kept] = {search.range, symbolOf(*(search.next - 1 + hasMore)), step.tag};
-        kept += hasMore & static_cast<size_t>(search.range.size() > 0);
+      // From the back, so that the last search has had its turn when it moves into a gap.
+      for (size_t place = live; place-- > 0;) {
+        Step& step = steps[place];
+        const uint8_t* next = ++unread[place].next;
+        if (next != unread[place].stop && step.range.lo != step.range.hi) [[likely]] {
+          step.symbol = symbolOf(*next);
+          continue;
+        }
+        searches_[step.tag].range = step.range;
+        searches_[step.tag].next = next;
+        if (started < count) {
+          start(place);
+        } else {
+          step = steps[--live];
+          unread[place] = unread[live];
+        }
       }
-      live = kept;
     }
+    for (size_t place = 0; place < live; ++place) finishAlone(steps[place], unread[place]);
   }
 
-  void finishAlone(Search& search) const {
-    const ByteView rest(search.next, search.stop);
+  void finishAlone(const Step& step, Unread unread) {
+    Search& search = searches_[step.tag];
+    const ByteView rest(unread.next, unread.stop);
+    search.range = step.range;
     if (narrowFar(index_.bwt, search.range, rest, control_) < rest.size()) search.range = {0, 0};
     search.next = search.stop;
   }

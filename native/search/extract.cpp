@@ -35,25 +35,28 @@ class Extractor {
     int64_t length;
   };
 
-  void step() {
+  BLOCKFM_NOINLINE void step() {
     control_.check();
     index_.bwt.advance({moves_.data(), live_});
-    size_t kept = 0;
-    for (size_t i = 0; i < live_; ++i) {
-      Walk walk = walks_[i];
+    size_t live = live_;
+    // From the back, so that the last walk has had its turn when it moves into a gap.
+    for (size_t i = live; i-- > 0;) {
       // Bytes before the extent land on its first place, and are overwritten.
-      walk.out[std::max<int64_t>(walk.next++, 0)] = byteOf(static_cast<Symbol>(moves_[i].symbol));
-      moves_[kept] = moves_[i];
-      walks_[kept] = walk;
-      kept += walk.next < walk.length;
+      const int64_t next = walks_[i].next++;
+      const bool isLast = next + 1 == walks_[i].length;
+      walks_[i].out[std::max<int64_t>(next, 0)] = static_cast<uint8_t>(moves_[i].symbol - 1);
+      if (isLast) [[unlikely]] {
+        moves_[i] = moves_[--live];
+        walks_[i] = walks_[live];
+      }
     }
-    live_ = kept;
+    live_ = live;
   }
 
   const Index& index_;
   const Control& control_;
-  std::array<Move, kBatch> moves_{};
-  std::array<Walk, kBatch> walks_{};
+  std::array<Move, kBatch> moves_;
+  std::array<Walk, kBatch> walks_;
   size_t live_ = 0;
 };
 

@@ -17,7 +17,7 @@ namespace {
 // The scalar count compiles to POPCNT, BZHI and the BMI2 shifts here.
 struct Avx2 : ScalarIsa {
   using Lanes = Avx2Lanes;
-  static constexpr auto sumClasses = sumClassesAvx2;
+  using Rrr = Avx2Rrr<Avx2>;
 };
 
 }  // namespace

@@ -15,7 +15,7 @@ namespace {
 
 struct Avx512 : ScalarIsa {
   using Lanes = Avx512Lanes<true>;
-  static constexpr auto sumClasses = sumClassesAvx2;
+  using Rrr = Avx2Rrr<Avx512>;
 
   // One vector popcount. A shift of 64 or more clears a word, and one of 0 keeps it whole.
   static uint32_t countOnes(const uint8_t* run, uint64_t count) {

@@ -2,8 +2,8 @@
 //
 //   Lanes                    a vector (lanes_portable.h)
 //   countOnes(run, bits)     the ones among the first bits of 32 bytes
-//   sumClasses(...)          as RrrBits has it
-//   fetch(address)           asks for a cache line, or a page
+//   Rrr                      the searches and sums of decoding RRR
+//   fetch(address)           asks for a cache line, or for a page if kFetchesPages
 //   kWalksAhead              how early to ask
 //
 // Everything here and in the bodies is a template over it, so that each kernel has its own copy.

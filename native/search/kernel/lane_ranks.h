@@ -11,6 +11,11 @@ struct LaneAddress {
   Lanes high;
   Lanes low;
 
+  static BLOCKFM_INLINE LaneAddress load(const uint8_t* const* addresses) {
+    const std::array<Lanes, 2> halves = Lanes::loadAddresses(addresses);
+    return {halves[0], halves[1]};
+  }
+
   // Offsets are below 2^31, so a carry shows as the top bit of `low` falling.
   BLOCKFM_INLINE LaneAddress operator+(Lanes offset) const {
     const Lanes sum = low + offset;
@@ -57,8 +62,16 @@ class LaneCursor {
     return kIsQuad ? bitIn(planes.low) | bitIn(planes.high) << 1 : bitIn(planes.low);
   }
 
-  // Modulo 2^16.
-  BLOCKFM_INLINE Lanes rank(const Planes& planes, Lanes digit) const {
+  // How far a position may be ahead of the cursor's, and still lie in the same half of the unit.
+  BLOCKFM_INLINE Lanes room() const {
+    return Lanes(Units::kPlaces - kMiddlePlace - 1) + (isLeft_ & (2 * kMiddlePlace - Units::kPlaces)) -
+           inHalf_;
+  }
+
+  // Modulo 2^16, at each of these distances from the cursor. They must be within its room.
+  template <size_t kCount>
+  BLOCKFM_INLINE std::array<Lanes, kCount> ranks(const Planes& planes, Lanes digit,
+                                                 std::array<Lanes, kCount> ahead) const {
     const Lanes lowIsClear = (digit & 1) - 1;
     if constexpr (kIsQuad) {
       const Lanes highIsClear = (digit >> 1) - 1;
@@ -69,13 +82,21 @@ class LaneCursor {
       const Lanes ones = counts[0] >> 16;
       const Lanes threes = counts[1] >> 16;
       const Lanes zeros = known_ - ones - counts[1] - threes;
-      return highIsClear.select(lowIsClear.select(zeros, ones), lowIsClear.select(counts[1], threes)) +
-             fromMiddle(matches);
+      const Lanes atMiddle =
+          highIsClear.select(lowIsClear.select(zeros, ones), lowIsClear.select(counts[1], threes));
+      for (Lanes& each : ahead) each = atMiddle + fromMiddle(matches, inHalf_ + each);
     } else {
-      const Lanes ones =
-          (Lanes::template gather<1>(units_.data(), Units::kCountsAt)[0] >> 16) + fromMiddle(planes.low);
-      return lowIsClear.select(known_ - ones, ones);
+      const Lanes atMiddle = Lanes::template gather<1>(units_.data(), Units::kCountsAt)[0] >> 16;
+      for (Lanes& each : ahead) {
+        const Lanes ones = atMiddle + fromMiddle(planes.low, inHalf_ + each);
+        each = lowIsClear.select(known_ + each - ones, ones);
+      }
     }
+    return ahead;
+  }
+
+  BLOCKFM_INLINE Lanes rank(const Planes& planes, Lanes digit) const {
+    return ranks<1>(planes, digit, {Lanes(0U)})[0];
   }
 
  private:
@@ -88,11 +109,11 @@ class LaneCursor {
   }
 
   // The ones between the position and the middle of its unit: negative in the left half.
-  BLOCKFM_INLINE Lanes fromMiddle(const Words& words) const {
+  BLOCKFM_INLINE Lanes fromMiddle(const Words& words, Lanes inHalf) const {
     const Lanes isRight = isLeft_ ^ ~0U;
     Words between;
     for (uint32_t i = 0; i < 4; ++i) {
-      const Lanes fromHereOn = Lanes(~0U).shiftedLeft(i == 0 ? inHalf_ : inHalf_.reducedBy(32 * i));
+      const Lanes fromHereOn = Lanes(~0U).shiftedLeft(i == 0 ? inHalf : inHalf.reducedBy(32 * i));
       between[i] = words[i] & (fromHereOn ^ isRight);
     }
     between[3] = between[3] & static_cast<uint32_t>(lowBits(kMiddlePlace % 32));

@@ -43,6 +43,7 @@ class Avx2Lanes {
   V shiftedLeft(V counts) const { return _mm256_sllv_epi32(words_, counts.words_); }
   V shiftedRight(V counts) const { return _mm256_srlv_epi32(words_, counts.words_); }
   V isNegative() const { return _mm256_srai_epi32(words_, 31); }
+  bool isZero() const { return _mm256_testz_si256(words_, words_) != 0; }
   V select(V ifSet, V ifClear) const { return _mm256_blendv_epi8(ifClear.words_, ifSet.words_, words_); }
 
   static V countOnes(const std::array<V, 4>& words) {
@@ -67,6 +68,13 @@ class Avx2Lanes {
     __m256i order_;
   };
 
+  static std::array<V, 2> loadAddresses(const uint8_t* const* addresses) {
+    const auto* pairs = reinterpret_cast<const __m128i*>(addresses);
+    const std::array<V, 2> words =
+        unpair(_mm256_loadu2_m128i(pairs + 2, pairs), _mm256_loadu2_m128i(pairs + 3, pairs + 1));
+    return {words[1], words[0]};
+  }
+
   static void storeAddresses(const uint8_t** addresses, V high, V low) {
     const __m256i first = _mm256_unpacklo_epi32(low.words_, high.words_);
     const __m256i second = _mm256_unpackhi_epi32(low.words_, high.words_);
@@ -84,10 +92,7 @@ class Avx2Lanes {
           _mm256_blend_epi32(twoWords<0x20>(at + 4, offset), twoWords<0x80>(at + 6, offset), 0xc0);
       return {_mm256_blend_epi32(first, second, 0xf0)};
     } else if constexpr (kWords == 2) {
-      const __m256 first = fourPairs(at, offset);
-      const __m256 second = fourPairs(at + 2, offset);
-      return {_mm256_castps_si256(_mm256_shuffle_ps(first, second, 0x88)),
-              _mm256_castps_si256(_mm256_shuffle_ps(first, second, 0xdd))};
+      return unpair(fourPairs(at, offset), fourPairs(at + 2, offset));
     } else {
       const __m256i a = twoQuads(at, offset);
       const __m256i b = twoQuads(at + 1, offset);
@@ -126,10 +131,18 @@ class Avx2Lanes {
   static __m256i everywhere(const uint8_t* pair) { return _mm256_set1_epi64x(blockfm::load<int64_t>(pair)); }
 
   // Of lanes 0, 1, 4 and 5.
-  static __m256 fourPairs(const uint8_t* const* at, size_t offset) {
-    return _mm256_castsi256_ps(_mm256_blend_epi32(
+  static __m256i fourPairs(const uint8_t* const* at, size_t offset) {
+    return _mm256_blend_epi32(
         _mm256_blend_epi32(everywhere(at[0] + offset), everywhere(at[1] + offset), 0x0c),
-        _mm256_blend_epi32(everywhere(at[4] + offset), everywhere(at[5] + offset), 0xc0), 0xf0));
+        _mm256_blend_epi32(everywhere(at[4] + offset), everywhere(at[5] + offset), 0xc0), 0xf0);
+  }
+
+  // From the pairs of lanes 0, 1, 4, 5 and of 2, 3, 6, 7, to the first words and the second.
+  static std::array<V, 2> unpair(__m256i first, __m256i second) {
+    return {
+        _mm256_castps_si256(_mm256_shuffle_ps(_mm256_castsi256_ps(first), _mm256_castsi256_ps(second), 0x88)),
+        _mm256_castps_si256(
+            _mm256_shuffle_ps(_mm256_castsi256_ps(first), _mm256_castsi256_ps(second), 0xdd))};
   }
 
   // Of lanes 0 and 4.

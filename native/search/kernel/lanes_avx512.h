@@ -34,6 +34,7 @@ class Avx512Lanes {
   V shiftedLeft(V counts) const { return _mm512_sllv_epi32(words_, counts.words_); }
   V shiftedRight(V counts) const { return _mm512_srlv_epi32(words_, counts.words_); }
   V isNegative() const { return _mm512_srai_epi32(words_, 31); }
+  bool isZero() const { return _mm512_test_epi32_mask(words_, words_) == 0; }
   V select(V ifSet, V ifClear) const {
     return _mm512_ternarylogic_epi32(words_, ifSet.words_, ifClear.words_, 0xca);
   }
@@ -66,6 +67,11 @@ class Avx512Lanes {
     __mmask16 lanes_;
   };
 
+  static std::array<V, 2> loadAddresses(const uint8_t* const* addresses) {
+    const std::array<V, 2> words = unpair(_mm512_loadu_si512(addresses), _mm512_loadu_si512(addresses + 8));
+    return {words[1], words[0]};
+  }
+
   static void storeAddresses(const uint8_t** addresses, V high, V low) {
     const V order = _mm512_set_epi32(23, 7, 22, 6, 21, 5, 20, 4, 19, 3, 18, 2, 17, 1, 16, 0);
     _mm512_storeu_si512(addresses, _mm512_permutex2var_epi32(low.words_, order.words_, high.words_));
@@ -79,11 +85,7 @@ class Avx512Lanes {
     if constexpr (kWords == 1) {
       return {V(eightWords<0>(at, offset, kEight)) | eightWords<8>(at, offset, kEight)};
     } else if constexpr (kWords == 2) {
-      const __m512i first = eightPairs(at, offset, kEight);
-      const __m512i second = eightPairs(at + 8, offset, kEight);
-      const V even = numbers() << 1;
-      return {_mm512_permutex2var_epi32(first, even.words_, second),
-              _mm512_permutex2var_epi32(first, (even + 1).words_, second)};
+      return unpair(eightPairs(at, offset, kEight), eightPairs(at + 8, offset, kEight));
     } else {
       const __m512i a = fourQuads(at, offset);
       const __m512i b = fourQuads(at + 1, offset);
@@ -129,6 +131,12 @@ class Avx512Lanes {
     __m512i pairs = _mm512_setzero_si512();
     ((pairs = _mm512_mask_set1_epi64(pairs, 1U << kLane, blockfm::load<int64_t>(at[kLane] + offset))), ...);
     return pairs;
+  }
+
+  static std::array<V, 2> unpair(__m512i first, __m512i second) {
+    const V even = numbers() << 1;
+    return {_mm512_permutex2var_epi32(first, even.words_, second),
+            _mm512_permutex2var_epi32(first, (even + 1).words_, second)};
   }
 
   static __m128i quad(const uint8_t* address) {

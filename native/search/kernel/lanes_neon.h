@@ -45,6 +45,7 @@ class NeonLanes {
   V shiftedLeft(V counts) const { return vshlq_u32(words_, vreinterpretq_s32_u32(counts.words_)); }
   V shiftedRight(V counts) const { return shiftedLeft(V(0U) - counts); }
   V isNegative() const { return vcltzq_s32(vreinterpretq_s32_u32(words_)); }
+  bool isZero() const { return vmaxvq_u32(words_) == 0; }
   V select(V ifSet, V ifClear) const { return vbslq_u32(words_, ifSet.words_, ifClear.words_); }
 
   static V countOnes(const std::array<V, 4>& words) {
@@ -67,6 +68,11 @@ class NeonLanes {
     uint32_t lanes_;
     uint8x16_t order_;
   };
+
+  static std::array<V, 2> loadAddresses(const uint8_t* const* addresses) {
+    const auto* bytes = reinterpret_cast<const uint8_t*>(addresses);
+    return {vuzp2q_u32(quad(bytes), quad(bytes + 16)), vuzp1q_u32(quad(bytes), quad(bytes + 16))};
+  }
 
   static void storeAddresses(const uint8_t** addresses, V high, V low) {
     const std::array<V, 2> halves = {vzip1q_u32(low.words_, high.words_),

@@ -47,6 +47,8 @@ class PortableLanes {
   // A mask of the lanes whose top bit is set.
   V isNegative() const { return 0U - (word_ >> 31); }
 
+  bool isZero() const { return word_ == 0; }
+
   // For a mask.
   V select(V ifSet, V ifClear) const { return ifClear ^ ((ifClear ^ ifSet) & *this); }
 
@@ -65,6 +67,12 @@ class PortableLanes {
    private:
     size_t count_;
   };
+
+  // The high and the low halves of the lanes' addresses.
+  static std::array<V, 2> loadAddresses(const uint8_t* const* addresses) {
+    const auto address = std::bit_cast<uint64_t>(*addresses);
+    return {static_cast<uint32_t>(address >> 32), static_cast<uint32_t>(address)};
+  }
 
   // Each lane's address, from its two halves.
   static void storeAddresses(const uint8_t** addresses, V high, V low) {

@@ -18,7 +18,7 @@ class MatrixSearch final : public Bwt {
     std::array<RankWalk<Bits>*, 2 * kBatch> active;
     const std::span<Probe> probes(probeStore.data(), placeEdges(steps, probeStore.data()));
 
-    for (Probe& probe : probes) findEntry(probe);
+    for (Probe& probe : probes) findEntry<!Bits::kIndirect>(probe);
     size_t count = 0;
     for (Probe& probe : probes) {
       probe.path = probe.entry->path();
@@ -38,7 +38,7 @@ class MatrixSearch final : public Bwt {
       if (placeEdges({&step, 1}, probes.data()) == 0) break;
       const std::span<Probe> edges(probes.data(), probes[0].hiEdge == probes[0].loEdge ? 2 : 1);
       const Symbol following = symbolOf(bytes[std::min(matched + 1, bytes.size() - 1)]);
-      for (Probe& probe : edges) findEntry(probe);
+      for (Probe& probe : edges) findEntry<true>(probe);
       for (Probe& probe : edges) foresee(probe, following);
       for (Probe& probe : edges) walkAlone(probe);
       checkRange(step.range);
@@ -63,8 +63,10 @@ class MatrixSearch final : public Bwt {
     size_t count = 0;
     for (Reader& reader : std::span(readers).first(moves.size())) {
       reader.levelStart = reader.block->start();
-      reader.aim();
-      reader.template fetch<Isa>();
+      if (!Bits::kIndirect) {
+        reader.aim();
+        reader.template fetch<Isa>();
+      }
       Isa::fetch(reader.view->leaves() + reader.block->firstLeaf);
       active[count] = &reader;
       count += reader.block->lengths[0] > 0;
@@ -136,6 +138,7 @@ class MatrixSearch final : public Bwt {
 
   // Phase 2: from the symbol's mask to its entry. If the block lacks the symbol, the rank is the one at
   // the start of the next block that has it, so the walk moves there. No absent symbol needs an entry.
+  template <bool kAims>
   static BLOCKFM_INLINE void findEntry(Probe& probe) {
     const uint64_t fromHere = probe.record->blocks >> probe.blockIndex;
     probe.entry = probe.view->entries() + probe.record->entryFor(probe.blockIndex);
@@ -149,8 +152,10 @@ class MatrixSearch final : public Bwt {
     }
     Isa::fetch(probe.entry);
     probe.levelStart = probe.block->start();
-    probe.aim();
-    probe.template fetch<Isa>();
+    if (kAims) {
+      probe.aim();
+      probe.template fetch<Isa>();
+    }
   }
 
   template <class Walk>

@@ -10,6 +10,7 @@ namespace {
 struct Paging : ScalarIsa {
   using Lanes = PortableLanes;
   static constexpr size_t kWalksAhead = 127;
+  static constexpr bool kFetchesPages = true;
 
   static void fetch(const void* address) { requestPages(address, 1); }
 };

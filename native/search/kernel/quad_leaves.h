@@ -9,18 +9,17 @@ template <class Isa>
 struct QuadLeaves {
   static constexpr uint32_t kNone = ~0U;
 
-  // With one comparison and no branch. Head::kLeafBytes means that it takes `find` to tell.
-  static BLOCKFM_INLINE uint32_t findInHead(const Head& head, uint32_t symbol) {
-    constexpr uint32_t kFiller = 1U << offsetof(Head, filler);
-    const uint32_t equal = Isa::Lanes::findByte(head.address(), static_cast<uint8_t>(symbol - 1));
-    const uint32_t isUnclear =
-        static_cast<uint32_t>(static_cast<int32_t>((equal & kFiller) << 7 | (symbol - 1)) >> 31);
-    return std::countr_zero((equal & ~isUnclear) | kFiller);
+  // With one comparison. The filler comes first, so any answer from Head::kLeafBytes up, -1 too, means that
+  // it takes `find` to tell.
+  static BLOCKFM_INLINE uint32_t findInHead(const Head& head, uint8_t byte) {
+    return std::countr_zero(Isa::Lanes::findByte(head.address(), byte)) - 1;
   }
 
   static BLOCKFM_INLINE uint32_t find(const Head& head, uint32_t symbol) {
     const uint32_t links = 4U * head.nodes;
-    if (const uint32_t link = findInHead(head, symbol); link < Head::kLeafBytes) return link;
+    if (const uint32_t link = findInHead(head, static_cast<uint8_t>(symbol - 1));
+        link < Head::kLeafBytes && symbol != kBoundary)
+      return link;
     if (symbol == kBoundary || symbol == symbolOf(head.filler)) [[unlikely]] {
       for (uint32_t link = 0; link < links; ++link) {
         const Link::Kind kind = head.link(link).kind();

@@ -20,6 +20,7 @@ class QuadSearch final : public Bwt {
     if (steps.empty()) return;
     Probes probes;
     const size_t count = placeEdges(steps, probes);
+    probes.walker.pad(count);
     findLeaves(probes, count);
     probes.walker.run(count);
     deliver(steps, probes, count);
@@ -31,93 +32,98 @@ class QuadSearch final : public Bwt {
 
   BLOCKFM_FLATTEN void advance(std::span<Move> moves) const override {
     if (moves.empty()) return;
-    QuadWalker<Isa, WalkKind::kAccess, kBatch> walker;
+    Reader walker;
     const QuadPartition::Finder finder = partition_.finder();
     for (size_t i = 0; i < moves.size(); ++i) {
-      const QuadPlace place = finder.place(moves[i].row);
-      walker.enter(i, *place.view, place.block);
-      walker.lo[i] = place.offset;
+      const uint64_t row = moves[i].row;
+      const QuadPlace place = finder.place(row);
+      walker.enter(i, *place.view, place.head);
+      walker.lo[i] = static_cast<uint32_t>(row);
+      if (Isa::kFetchesPages) Isa::fetch(place.view->base);
     }
+    walker.pad(moves.size());
     walker.run(moves.size());
-
-    // From leaves to symbols, to their end rows, to rows.
-    std::array<const uint8_t*, kBatch> endRows;
-    const Alphabet& alphabet = file_.alphabet();
-    for (size_t i = 0; i < moves.size(); ++i) {
-      const uint32_t walk = walker.arrived.walk[i];
-      const Symbol symbol = walker.headOf(walk).symbolAt(walker.arrived.second[i]);
-      const unsigned slot = alphabet.slot(symbol);
-      partition_.expect(slot != Alphabet::kAbsent);
-      moves[walk].symbol = symbol;
-      endRows[i] = walker.viewOf(walk).endRowAddress(slot);
-      Isa::fetch(endRows[i]);
-    }
-    const uint64_t rows = file_.rows();
-    for (size_t i = 0; i < moves.size(); ++i) {
-      Move& move = moves[walker.arrived.walk[i]];
-      uint64_t row = QuadView::originAt(endRows[i]) + walker.arrived.first[i];
-      if (move.symbol == kBoundary) row = file_.rowAfterBoundary(move.row, row);
-      partition_.expect(row < rows);
-      move.row = row;
-    }
+    mapRows(moves, walker);
   }
 
  private:
+  using Lanes = typename Isa::Lanes;
+  using Reader = QuadWalker<Isa, WalkKind::kAccess, kBatch>;
+  using Walker = QuadWalker<Isa, WalkKind::kRank, 2 * kBatch>;
+
   // Probe i is step i's range within a block. Where the range goes on into another, the probe has just its
   // lower edge, and one of the probes after the steps' own has the upper.
   struct Probes {
-    QuadWalker<Isa, WalkKind::kRank, 2 * kBatch> walker;
+    Walker walker;
     std::array<const uint8_t*, 2 * kBatch> endRows;
-    std::array<Symbol, 2 * kBatch> symbols;
+    typename Walker::template Column<uint32_t> bytes;  // each symbol less one
     std::array<uint32_t, kBatch + 1> splitSteps;
+
+    Symbol symbol(size_t probe) const { return static_cast<Symbol>(bytes[probe] + 1); }
   };
 
   // For a symbol that the rest of the superblock lacks: a block whose one leaf leads to the end row.
-  static constexpr Head kAtEnd{{}, 0, 1, 0, Head::kSingle, {Link{(kLeafOrigin - 0x8000) << 1 | 0x8000}}};
+  static constexpr Head kAtEnd{0, {}, 1, 0, Head::kSingle, {Link{(kLeafOrigin - 0x8000) << 1 | 0x8000}}};
 
-  BLOCKFM_INLINE void enter(Probes& probes, size_t probe, const QuadPlace& place, uint32_t size,
-                            uint32_t symbol) const {
-    // A symbol that the index lacks is set right with the other rare cases.
-    const uint8_t* endRow = place.view->endRowAddress(file_.alphabet().slot(symbol) & Alphabet::kSlotOrZero);
-    probes.walker.enter(probe, *place.view, place.block);
-    probes.walker.lo[probe] = place.offset;
-    probes.walker.hi[probe] = place.offset + size;
-    probes.symbols[probe] = static_cast<Symbol>(symbol);
+  BLOCKFM_INLINE void enter(Probes& probes, size_t probe, const QuadPlace& place, Range range,
+                            size_t symbol) const {
+    const uint8_t* endRow = place.view->base + partition_.endRowOffset(symbol);
+    probes.walker.enter(probe, *place.view, place.head);
+    probes.walker.lo[probe] = static_cast<uint32_t>(range.lo);
+    probes.walker.hi[probe] = static_cast<uint32_t>(range.hi);
+    probes.bytes[probe] = static_cast<uint32_t>(symbol - 1);
     probes.endRows[probe] = endRow;
     Isa::fetch(endRow);
   }
 
   // Phase 1: from rows to blocks. Returns the number of probes.
-  BLOCKFM_INLINE size_t placeEdges(std::span<const Step> steps, Probes& probes) const {
+  BLOCKFM_NOINLINE BLOCKFM_FLATTEN size_t placeEdges(std::span<const Step> steps, Probes& probes) const {
     const QuadPartition::Finder finder = partition_.finder();
     size_t splits = 0;
     for (size_t i = 0; i < steps.size(); ++i) {
-      const Step step = steps[i];
-      const QuadPlace place = finder.place(step.range.lo);
-      const uint32_t fits = (step.range.lo ^ step.range.hi) >> place.view->blockShift == 0;
-      enter(probes, i, place, static_cast<uint32_t>(step.range.size()) & (0U - fits), step.symbol);
+      const Range range{steps[i].range.lo, steps[i].range.hi};
+      const QuadPlace place = finder.place(range.lo);
       probes.splitSteps[splits] = static_cast<uint32_t>(i);
-      splits += 1 - fits;
+      splits += (range.lo ^ range.hi) >> place.view->blockShift != 0;
+      enter(probes, i, place, range, steps[i].symbol);
     }
     for (size_t split = 0; split < splits; ++split) {
-      const Step step = steps[probes.splitSteps[split]];
-      enter(probes, steps.size() + split, finder.place(step.range.hi), 0, step.symbol);
+      const uint32_t i = probes.splitSteps[split];
+      const uint64_t hi = steps[i].range.hi;
+      probes.walker.hi[i] = probes.walker.lo[i];
+      enter(probes, steps.size() + split, finder.place(hi), {hi, hi}, steps[i].symbol);
     }
     return steps.size() + splits;
   }
 
   // Phase 2: from symbols to their leaves. Nearly all are named in the head.
-  BLOCKFM_INLINE void findLeaves(Probes& probes, size_t count) const {
-    std::array<uint32_t, 2 * kBatch + 1> rare;
+  BLOCKFM_NOINLINE BLOCKFM_FLATTEN void findLeaves(Probes& probes, size_t count) const {
+    Walker& walker = probes.walker;
+    typename Walker::template Column<uint32_t> links;
+    typename Walker::template Column<uint32_t> rare;
+    Lanes(0U).store(&probes.bytes[count]);
+    for (size_t at = 0; at < count; at += Lanes::kWidth) {
+      for (size_t probe = at; probe < at + Lanes::kWidth; ++probe)
+        links[probe] = QuadLeaves<Isa>::findInHead(
+            walker.headOf(probe), load<uint8_t>(reinterpret_cast<const uint8_t*>(&probes.bytes[probe])));
+    }
+    forgetRegisters();
     size_t rares = 0;
-    for (size_t probe = 0; probe < count; ++probe) {
-      const Head& head = probes.walker.headOf(probe);
-      const uint32_t link = QuadLeaves<Isa>::findInHead(head, probes.symbols[probe]);
-      const uint8_t* leaf = head.linkAddress(link);
-      probes.walker.leaves[probe] = leaf;
-      Isa::fetch(leaf);
-      rare[rares] = static_cast<uint32_t>(probe);
-      rares += link >= Head::kLeafBytes;
+    for (size_t at = 0; at < count; at += Lanes::kWidth) {
+      const Lanes found = Lanes::load(&links[at]);
+      const Lanes isRare =
+          (found | (Lanes(Head::kLeafBytes - 1) - found) | Lanes::load(&probes.bytes[at])).isNegative();
+      const Lanes link = found.without(isRare);
+      const bool areInHeads = (link >> 3).isZero();
+      const Lanes overflow =
+          areInHeads ? Lanes(0U)
+                     : Lanes::template gather<1>(&walker.heads[at], offsetof(Head, overflow))[0] & 0xffff;
+      (LaneAddress<Lanes>::load(&walker.heads[at]) + Walker::linkOffset(link, overflow))
+          .store(&walker.leaves[at]);
+      if (!areInHeads) Walker::fetchEach(&walker.leaves[at]);
+      const typename Lanes::Selection chosen(isRare & Walker::liveLanes(at, count));
+      chosen.store(&rare[rares], Lanes::numbers() + static_cast<uint32_t>(at));
+      rares += chosen.size();
     }
     findRareLeaves(probes, std::span(rare).first(rares));
   }
@@ -135,12 +141,11 @@ class QuadSearch final : public Bwt {
     for (const uint32_t probe : rare) {
       if (setLeaf(probes, probe)) continue;
       walker.lo[probe] = walker.hi[probe] = 0;
-      const unsigned slot = alphabet.slot(probes.symbols[probe]);
+      const unsigned slot = alphabet.slot(probes.symbol(probe));
       if (slot == Alphabet::kAbsent) {
-        probes.endRows[probe] =
-            reinterpret_cast<const uint8_t*>(&alphabet.firstRows()[probes.symbols[probe]]);
+        probes.endRows[probe] = reinterpret_cast<const uint8_t*>(&alphabet.firstRows()[probes.symbol(probe)]);
       } else if (walker.viewOf(probe).header().has(slot)) {
-        Isa::fetch(walker.leaves[probe] = walker.viewOf(probe).maskAddress(slot));
+        Isa::fetch(walker.viewOf(probe).maskAddress(slot));
         rare[lacking++] = probe;
         continue;
       }
@@ -149,13 +154,12 @@ class QuadSearch final : public Bwt {
     size_t moved = 0;
     for (const uint32_t probe : rare.first(lacking)) {
       const QuadView& view = walker.viewOf(probe);
-      const auto block = static_cast<uint32_t>(&walker.headOf(probe) - view.heads());
-      const uint64_t later = load<uint64_t>(walker.leaves[probe]) & ~lowBits(block);
+      const uint64_t later = view.blocksFrom(walker.headOf(probe), alphabet.slot(probes.symbol(probe)));
       if (later == 0) {
         skipToEnd(probes, probe);
         continue;
       }
-      walker.enter(probe, view, std::countr_zero(later));
+      walker.enter(probe, view, view.heads() + std::countr_zero(later));
       rare[moved++] = probe;
     }
     for (const uint32_t probe : rare.first(moved)) partition_.expect(setLeaf(probes, probe));
@@ -163,7 +167,7 @@ class QuadSearch final : public Bwt {
 
   static BLOCKFM_INLINE bool setLeaf(Probes& probes, uint32_t probe) {
     const Head& head = probes.walker.headOf(probe);
-    const uint32_t link = QuadLeaves<Isa>::find(head, probes.symbols[probe]);
+    const uint32_t link = QuadLeaves<Isa>::find(head, probes.symbol(probe));
     if (link == QuadLeaves<Isa>::kNone) return false;
     Isa::fetch(probes.walker.leaves[probe] = head.linkAddress(link));
     return true;
@@ -175,24 +179,47 @@ class QuadSearch final : public Bwt {
   }
 
   // Last phase: from leaves to rows.
-  BLOCKFM_INLINE void deliver(std::span<Step> steps, Probes& probes, size_t count) const {
-    auto& walker = probes.walker;
-    for (size_t i = 0; i < count; ++i) {
-      const uint32_t probe = walker.arrived.walk[i];
-      walker.lo[probe] = walker.arrived.first[i];
-      walker.hi[probe] = walker.arrived.second[i];
-    }
+  BLOCKFM_NOINLINE BLOCKFM_FLATTEN void deliver(std::span<Step> steps, const Probes& probes,
+                                                size_t count) const {
+    const auto& arrived = probes.walker.arrived;
     const uint64_t rows = file_.rows();
-    for (size_t i = 0; i < steps.size(); ++i) {
-      const uint64_t origin = QuadView::originAt(probes.endRows[i]);
-      const Range range{origin + walker.lo[i], origin + walker.hi[i]};
+    std::array<uint64_t, kBatch> upperEdges;
+    for (size_t i = 0; i < count; ++i) {
+      const size_t probe = arrived.walk[i];
+      const uint64_t origin = QuadView::originAt(probes.endRows[probe]);
+      const Range range{origin + arrived.first[i], origin + arrived.second[i]};
       partition_.expect(range.lo <= range.hi && range.hi <= rows);
-      steps[i].range = range;
+      if (probe < steps.size()) {
+        steps[probe].range = range;
+      } else {
+        upperEdges[probe - steps.size()] = range.hi;
+      }
     }
-    for (size_t probe = steps.size(); probe < count; ++probe) {
-      Range& range = steps[probes.splitSteps[probe - steps.size()]].range;
-      range.hi = QuadView::originAt(probes.endRows[probe]) + walker.hi[probe];
-      partition_.expect(range.lo <= range.hi && range.hi <= rows);
+    for (size_t split = 0; split < count - steps.size(); ++split) {
+      Range& range = steps[probes.splitSteps[split]].range;
+      range.hi = upperEdges[split];
+      partition_.expect(range.lo <= range.hi);
+    }
+  }
+
+  // From leaves to symbols, to their end rows, to rows. The loop is short enough to overlap its own misses.
+  BLOCKFM_NOINLINE BLOCKFM_FLATTEN void mapRows(std::span<Move> moves, const Reader& walker) const {
+    const QuadPartition& partition = partition_;
+    const uint64_t rows = file_.rows();
+    for (size_t i = 0; i < moves.size(); ++i) {
+      const size_t walk = walker.arrived.walk[i];
+      const size_t link = walker.arrived.second[i];
+      const Head& head = walker.headOf(walk);
+      const size_t symbol =
+          link < Head::kLeafBytes ? size_t{head.leafBytes[link]} + 1 : head.symbolAt(link & 0xffff);
+      const size_t offset = partition.endRowOffset(symbol);
+      uint64_t row = QuadView::originAt(walker.viewOf(walk).base + offset) + walker.arrived.first[i];
+      if (symbol == kBoundary) [[unlikely]] {
+        row = file_.rowAfterBoundary(moves[walk].row, row);
+      }
+      partition.expect(row < rows && offset != 0);
+      moves[walk].row = row;
+      moves[walk].symbol = static_cast<uint32_t>(symbol);
     }
   }
 
