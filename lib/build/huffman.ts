@@ -12,6 +12,18 @@ const depths = new Uint16Array(2 * SYMBOLS);
 
 type Counts = Int32Array | Float64Array;
 
+/** Most blocks have so few symbols that the call to the built-in sort would cost more than the sorting. */
+const MOST_FOR_INSERTION = 48;
+
+function sortByInsertion(size: number): void {
+  for (let next = 1; next < size; next++) {
+    const key = keys[next];
+    let place = next;
+    for (; place > 0 && keys[place - 1] > key; place--) keys[place] = keys[place - 1];
+    keys[place] = key;
+  }
+}
+
 /** Fills `keys` and `weights` in ascending order, and returns how many symbols occur. */
 function sortSymbols(counts: Counts): number {
   let size = 0;
@@ -19,7 +31,8 @@ function sortSymbols(counts: Counts): number {
     keys[size] = counts[symbol] * SYMBOL_SPAN + symbol;
     size += +(counts[symbol] > 0);
   }
-  keys.subarray(0, size).sort();
+  if (size > MOST_FOR_INSERTION) keys.subarray(0, size).sort();
+  else sortByInsertion(size);
   for (let i = 0; i < size; i++) weights[i] = Math.floor(keys[i] / SYMBOL_SPAN);
   return size;
 }
@@ -34,7 +47,7 @@ export function sortedWeights(counts: Counts): {
 }
 
 function symbolAt(i: number): number {
-  return keys[i] % SYMBOL_SPAN;
+  return keys[i] - Math.floor(keys[i] / SYMBOL_SPAN) * SYMBOL_SPAN;
 }
 
 /** Huffman's merging, with two queues. Fills `parents`, leaves first, and returns the total of the code lengths. */

@@ -41,6 +41,7 @@ class ManyBuckets {
                                   team.grain() / 2 + 1)),
         met_(step_ * team.size()),
         held_(step_ * team.size()),
+        slots_(step_ * team.size()),
         grouped_(step_ * tiles_.size()),
         late_(shards_) {}
 
@@ -93,6 +94,12 @@ class ManyBuckets {
   // Where each shard's moves begin among those of a tile. The near moves are one more group, the last.
   using GroupStarts = std::array<int32_t, kMostShards + 2>;
 
+  // A move's place among those of its tile. Counting it early leaves no chain through memory in the copying.
+  struct Slot {
+    uint16_t group;
+    uint16_t earlier;
+  };
+
   // Buckets whose cursors share a cache line are in one shard.
   static size_t shardOf(int32_t symbol, size_t shards) { return (symbol >> 4) & (shards - 1); }
 
@@ -136,17 +143,19 @@ class ManyBuckets {
       return isNear(symbol) ? shards : shardOf(symbol, shards);
     };
     GroupStarts starts{};
-    Move* const first = &held_[tile.member * step_];
-    Move* last = first;
+    Move* const held = &held_[tile.member * step_];
+    Slot* const slots = &slots_[tile.member * step_];
+    Move* const out = &grouped_[tile.index * step_];
+    int64_t count = 0;
     source(offset + tile.begin, offset + tile.end, &met_[tile.member * step_],
            [&](Move move) BLOCKFM_INLINE_LAMBDA {
-             *last++ = move;
-             ++starts[groupFor(move.symbol) + 1];
+             const size_t group = groupFor(move.symbol);
+             held[count] = move;
+             slots[count++] = {static_cast<uint16_t>(group), static_cast<uint16_t>(starts[group + 1]++)};
            });
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
     tiles_[tile.index] = starts;
-    Move* const out = &grouped_[tile.index * step_];
-    for (const Move* move = first; move != last; ++move) out[starts[groupFor(move->symbol)]++] = *move;
+    for (int64_t i = 0; i < count; ++i) out[starts[slots[i].group] + slots[i].earlier] = held[i];
   }
 
   // The tiles took the places of near moves for empty. What those entries induce elsewhere is late.
@@ -238,6 +247,7 @@ class ManyBuckets {
   int64_t step_;
   PageArray<Met> met_;
   PageArray<Move> held_;
+  PageArray<Slot> slots_;
   PageArray<Move> grouped_;
   std::vector<std::vector<Move>> late_;
   std::priority_queue<int32_t, std::vector<int32_t>, std::greater<>> landed_;

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { native, SYMBOLS } from '../../lib/addon/binding';
 import { huffmanLengths } from '../../lib/build/huffman';
+import { quadCodeLengths } from '../../lib/build/quad-trees';
 import { entropyBits } from '../support/oracle';
 
 describe('length-limited Huffman codes', () => {
@@ -40,6 +41,47 @@ describe('length-limited Huffman codes', () => {
       ),
       { numRuns: 300 },
     );
+  });
+});
+
+describe('codes for quad trees', () => {
+  /** Weights from all alike to ever doubling, which needs the limit on lengths. */
+  const histograms = fc.tuple(fc.integer({ min: 2, max: SYMBOLS }), fc.nat(12)).chain(([size, spread]) =>
+    fc.array(
+      fc.nat(spread).map((power) => 2 ** power),
+      { minLength: size, maxLength: size },
+    ),
+  );
+
+  function lengthsOf(weights) {
+    const counts = new Int32Array(SYMBOLS);
+    counts.set(weights);
+    const lengths = new Uint8Array(SYMBOLS);
+    quadCodeLengths(counts, lengths);
+    return [...lengths.subarray(0, weights.length)];
+  }
+
+  test('form a prefix code of one parity, within the limit, and shortest for the commonest symbol', () => {
+    const steep = Array.from({ length: 15 }, (_, power) => Array(3).fill(3 ** power)).flat();
+    fc.assert(
+      fc.property(histograms, (weights) => {
+        const lengths = lengthsOf(weights);
+        expect(new Set(lengths.map((length) => length % 2)).size).toBe(1);
+        expect(Math.max(...lengths)).toBeLessThanOrEqual(11);
+        expect(lengths.reduce((space, length) => space + 2 ** -length, 0)).toBeLessThanOrEqual(1);
+        expect(lengths[weights.lastIndexOf(Math.max(...weights))]).toBe(Math.min(...lengths));
+      }),
+      { examples: [[steep]] },
+    );
+  });
+
+  test.each([
+    ['four alike are flat', [9, 8, 8, 9], [2, 2, 2, 2]],
+    ['two need only bits', [5, 3], [1, 1]],
+    ['one that dominates gets a binary root', [900, 9, 9, 9, 9], [1, 3, 3, 3, 3]],
+    ['the rarest share a node', [30, 30, 30, 9, 9], [2, 2, 2, 4, 4]],
+  ])('%s', (_, weights, lengths) => {
+    expect(lengthsOf(weights)).toEqual(lengths);
   });
 });
 
