@@ -160,6 +160,20 @@ test('a page that would make the library fill the heap, or loop, is refused', as
   await expect(readAll(scratchFile('a', file))).rejects.toThrow('a run is longer than its page');
 });
 
+test('deltas are read, and a negative number of miniblocks in either header is refused', async () => {
+  const texts = Array.from({ length: 300 }, (_, i) => `row ${i * i}`);
+  const columnData = [{ name: 'text', data: texts, encoding: 'DELTA_BYTE_ARRAY' }];
+  const file = Buffer.from(parquetWriteBuffer({ columnData, codec: 'UNCOMPRESSED' }));
+  expect((await readAll(scratchFile('a', file))).texts).toEqual(texts);
+  // Blocks of 128 in 4 miniblocks, and 300 values.
+  const header = Buffer.of(0x80, 0x01, 0x04, 0xac, 0x02);
+  for (const at of [file.indexOf(header), file.lastIndexOf(header)]) {
+    const crafted = Buffer.from(file);
+    crafted.set([0xff, 0xff, 0xff, 0xff, 0x0f, 1, 1, 1], at + 2);
+    await expect(readAll(scratchFile('a', crafted))).rejects.toThrow('the header of some deltas is wrong');
+  }
+});
+
 test('damage anywhere gives all the rows or an input error', { timeout: FUZZ_TIMEOUT }, () => {
   const path = scratchFile('a.parquet', '');
   const rows = Array.from({ length: 30 }, (_, id) => ({

@@ -31,14 +31,42 @@ export function checkHeader(header: PageHeader): number {
   throw new Error("a page's header is wrong, or the page is too large");
 }
 
+/** The number, and the offset after it. */
+function readVarint(page: Buffer, start: number): [number, number] {
+  let value = 0;
+  let offset = start;
+  for (let scale = 1, hasMore = true; hasMore; scale *= 128) {
+    hasMore = page[offset] >= 128;
+    value += (page[offset++] & 127) * scale;
+  }
+  return [value, offset];
+}
+
+/** The library reads these sizes as signed, and would go back over the same bytes for ever. Gives the end. */
+function checkDeltas(page: Buffer, start: number, values: number): number {
+  const [blockSize, afterSize] = readVarint(page, start);
+  const [miniblocks, afterMiniblocks] = readVarint(page, afterSize);
+  const [count, afterCount] = readVarint(page, afterMiniblocks);
+  const each = blockSize / miniblocks;
+  const isSound = blockSize <= MOST_VALUES && each >= 8 && each % 8 === 0 && count <= values;
+  if (start < page.length && !isSound) {
+    throw new Error('the header of some deltas is wrong');
+  }
+  let [, offset] = readVarint(page, afterCount);
+  for (let seen = 1; seen < count && offset < page.length; ) {
+    const [, widths] = readVarint(page, offset);
+    offset = widths + miniblocks;
+    for (let i = 0; i < miniblocks && seen < count; i++, seen += each)
+      offset += (each * page[widths + i]) / 8;
+  }
+  return offset;
+}
+
 function checkRuns(page: Buffer, start: number, bitsEach: number, values: number): void {
   let offset = start;
   for (let seen = 0; seen < values && offset < page.length; ) {
-    let header = 0;
-    for (let scale = 1, hasMore = true; hasMore; scale *= 128) {
-      hasMore = page[offset] >= 128;
-      header += (page[offset++] & 127) * scale;
-    }
+    const [header, afterHeader] = readVarint(page, offset);
+    offset = afterHeader;
     const isPacked = header % 2 === 1;
     const length = Math.floor(header / 2) * (isPacked ? 8 : 1);
     if (!(length <= values + MOST_PADDING) || bitsEach > 32) throw new Error('a run is longer than its page');
@@ -101,6 +129,11 @@ export function unpackPage(
   if (header.type === 'DICTIONARY_PAGE') return page;
   const start = checkLevels(library, page, header, decoder, values);
   const { encoding = '' } = header.data_page_header_v2 ?? header.data_page_header ?? {};
+  if (encoding.startsWith('DELTA_')) {
+    const end = checkDeltas(page, start, values);
+    // These have the lengths of their prefixes, and then those of their suffixes.
+    if (encoding === 'DELTA_BYTE_ARRAY') checkDeltas(page, end, values);
+  }
   if (encoding !== 'RLE' && !encoding.endsWith('_DICTIONARY')) return page;
   if (decoder.type === 'BOOLEAN') checkRuns(page, start + SIZE_BYTES, 1, values);
   else checkRuns(page, start + 1, page[start], values);
