@@ -3,7 +3,7 @@ import { buildSuite } from './suites/build';
 import { cappedSuite, coldSuite } from './suites/cold';
 import { countSuite } from './suites/count';
 import { instructionsSuite } from './suites/instructions';
-import { linuxSuite } from './suites/linux';
+import { linuxBuildSuite, linuxSuite } from './suites/linux';
 import { locateSuite } from './suites/locate';
 import { readSuite } from './suites/read';
 import { releaseCountSuite, releaseLocateSuite, releaseRrrSuite, releaseSuite } from './suites/release';
@@ -19,6 +19,7 @@ const SUITES = new Map([
   ['rrr', rrrSuite],
   ['shapes', shapesSuite],
   ['linux', linuxSuite],
+  ['linux-build', linuxBuildSuite],
   ['threads', threadsSuite],
   ['release', releaseSuite],
   ['release-count', releaseCountSuite],
@@ -41,11 +42,12 @@ Suites (default: ${DEFAULT_SUITES.join(' ')}), and the corpora that they take un
   locate  locate, extract and the size with samples                   sources
   rrr     the smallest variant                                        english, dna, xml, sources
   shapes  other patterns, kernels, sizes and texts; memory speed      sources
-  linux   a large build, direct and within 2 GiB                      linux
+  linux   linux-build, and then the peers on the same text            linux
   threads locateAsync and searchAsync on two threads                  english, dna, xml, sources
 
 Against the release, which is built from git history when first needed:
   release       release-count, release-locate and release-rrr         english, dna, xml, sources
+  linux-build   a large build, direct and within 2 GiB                linux
   read          readDocuments on JSONL, gzip, FASTQ and small files   english
   instructions  for each pattern byte, by valgrind                    english, dna, xml, sources
   cold          bytes read and time with nothing cached               linux

@@ -45,13 +45,13 @@ async function firstCountSeconds(path: string, pattern: Buffer, expected: number
   return median(seconds);
 }
 
-async function reportLargeBuild(session: Session, corpus: Corpus): Promise<void> {
-  const directPath = join(session.scratch, 'direct.fmi');
-  const boundedPath = join(session.scratch, 'bounded.fmi');
+async function reportLargeBuild(session: Session, corpus: Corpus) {
+  const directPath = join(session.scratch, `${corpus.name}-direct.fmi`);
+  const boundedPath = join(session.scratch, `${corpus.name}-bounded.fmi`);
   // Far more than a direct build takes, so that the default budget of a busy machine cannot cut it up.
   const ample = `${Math.ceil((8 * corpus.bytes) / 2 ** 30) + 1}G`;
   const release = await session.release();
-  const releasePath = join(session.scratch, 'release.fmi');
+  const releasePath = join(session.scratch, `${corpus.name}-release.fmi`);
   const buildWithBoth = async (path: string, memory: string) => ({
     released: await buildWithCommand(release, corpus, releasePath, memory),
     current: await buildWithCommand(CURRENT, corpus, path, memory),
@@ -63,37 +63,44 @@ async function reportLargeBuild(session: Session, corpus: Corpus): Promise<void>
   if ((await fileDigest(directPath)) !== (await fileDigest(boundedPath))) {
     throw new Error(`The index of ${corpus.name} depends on the memory budget`);
   }
-  note(`Sorting ${corpus.name} with libdivsufsort`);
-  const sortCost = await divsufsort(session.workspace, corpus);
+  session.adopt(corpus, CURRENT, directPath);
+  session.adopt(corpus, release, releasePath);
 
   heading(
     `Building ${corpus.name}`,
     `${megabytes(corpus.bytes)}, with samples, on every core. One run of each; the peak is of the whole process.`,
   );
-  const costs: Record<string, Cost> = { 'libdivsufsort, the sort alone': sortCost };
-  for (const [name, { current, released }] of Object.entries(builds)) {
-    costs[`\`blockfm build\`, ${name}`] = current;
-    costs[`${release.name}, ${name}`] = released;
-  }
+  const mebibytes = ({ peakBytes }: Cost) => peakBytes / 2 ** 20;
   printTable(
-    ['', 'Seconds', 'Time against libdivsufsort', 'Peak, MiB', 'Peak bytes for each byte'],
-    Object.entries(costs).map(([label, { seconds, peakBytes }]) => [
-      label,
-      seconds,
-      times(seconds / sortCost.seconds),
-      peakBytes / 2 ** 20,
-      peakBytes / corpus.bytes,
-    ]),
-  );
-  printTable(
-    [`Against ${release.name}`, 'Speed', 'Peak memory'],
+    [
+      '`blockfm build`',
+      `Seconds, ${release.name}`,
+      'Seconds, now',
+      'Speed',
+      `Peak MiB, ${release.name}`,
+      'Peak MiB, now',
+      'Peak memory',
+    ],
     Object.entries(builds).map(([name, { current, released }]) => [
       name,
+      released.seconds,
+      current.seconds,
       times(released.seconds / current.seconds),
+      mebibytes(released),
+      mebibytes(current),
       times(current.peakBytes / released.peakBytes),
     ]),
   );
-  await reportQueries(session, corpus, directPath, boundedPath);
+  return { directPath, boundedPath, direct: builds.direct.current };
+}
+
+async function reportPeerSort(session: Session, corpus: Corpus, build: Cost): Promise<void> {
+  note(`Sorting ${corpus.name} with libdivsufsort`);
+  const { seconds, peakBytes } = await divsufsort(session.workspace, corpus);
+  paragraph(
+    `libdivsufsort takes ${figure(seconds)} seconds and ${figure(peakBytes / 2 ** 20)} MiB for the sort alone. ` +
+      `The direct build takes ${times(build.seconds / seconds)} that time.`,
+  );
 }
 
 async function reportQueries(session: Session, corpus: Corpus, directPath: string, boundedPath: string) {
@@ -146,6 +153,14 @@ async function reportQueries(session: Session, corpus: Corpus, directPath: strin
   );
 }
 
-export async function linuxSuite(session: Session): Promise<void> {
+export async function linuxBuildSuite(session: Session): Promise<void> {
   for (const corpus of await session.corpora(['linux'])) await reportLargeBuild(session, corpus);
+}
+
+export async function linuxSuite(session: Session): Promise<void> {
+  for (const corpus of await session.corpora(['linux'])) {
+    const { directPath, boundedPath, direct } = await reportLargeBuild(session, corpus);
+    await reportPeerSort(session, corpus, direct);
+    await reportQueries(session, corpus, directPath, boundedPath);
+  }
 }

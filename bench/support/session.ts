@@ -23,6 +23,9 @@ export const SESSION_HELP = `  --corpora A,B  english, dna, xml, sources, linux,
   --dir DIR      keeps the corpora and the peers (default: $BLOCKFM_BENCH_DIR or ~/.cache/blockfm-bench)
   --rounds N     timed rounds, of which the median is reported (default: 3)`;
 
+const keyOf = (corpus: Corpus, options: BuildOptions, writer: Package) =>
+  JSON.stringify([corpus.path, options, writer.name]);
+
 /** One run of the tools. Our own indexes last only this long, so that they never come from older code. */
 export class Session {
   private readonly indexFiles = new Map<string, string>();
@@ -61,7 +64,7 @@ export class Session {
 
   /** Built once in a run. */
   async indexFile(corpus: Corpus, options: BuildOptions, writer = CURRENT): Promise<string> {
-    const key = JSON.stringify([corpus.path, options, writer.name]);
+    const key = keyOf(corpus, options, writer);
     let path = this.indexFiles.get(key);
     if (!path) {
       note(`Indexing ${corpus.name} with ${JSON.stringify(options)} (${writer.name})`);
@@ -70,6 +73,11 @@ export class Session {
       this.indexFiles.set(key, path);
     }
     return path;
+  }
+
+  /** Keeps a default index that a suite has built, so that the next need not. */
+  adopt(corpus: Corpus, writer: Package, path: string): void {
+    this.indexFiles.set(keyOf(corpus, {}, writer), path);
   }
 
   /** A new object each time, over a file that `from` has written. */
