@@ -14,7 +14,7 @@
 namespace blockfm {
 namespace {
 
-// musl gives a thread 128 KiB of stack, and one batch of a search takes about half of that. std::thread
+// musl gives a thread 128 KiB of stack, and one batch of a search can take all of that. std::thread
 // has no attributes, so this raises the default of the process. musl never lowers it.
 void ensureRoomyStacks() {
 #ifdef BLOCKFM_MUSL
