@@ -31,7 +31,9 @@ Napi::Value countShortString(Call call) {
 Napi::Value countAsync(Call call) {
   return startJob(call, poolFor(integerOf(call[1])),
                   [index = share<Collection>(call[2]), pattern = copyOf<uint8_t>(call[3])](Control& control) {
-                    return [count = index->count(pattern, control)](Napi::Env env) { return toNumber(env, count); };
+                    return [count = index->count(pattern, control)](Napi::Env env) {
+                      return toNumber(env, count);
+                    };
                   });
 }
 
@@ -87,7 +89,8 @@ Napi::Value extract(Call call) {
 Napi::Value extractAsync(Call call) {
   const uint64_t size = integerOf(call[4]);
   return startJob(call, poolFor(size),
-                  [index = share<Collection>(call[1]), document = integerOf(call[2]), start = integerOf(call[3]), size](Control& control) {
+                  [index = share<Collection>(call[1]), document = integerOf(call[2]),
+                   start = integerOf(call[3]), size](Control& control) {
                     Bytes text(size);
                     index->extract(document, start, text, control);
                     return [text = std::move(text)](Napi::Env env) { return toBuffer(env, text); };
@@ -100,7 +103,8 @@ using Query = Instance::Work (*)(Call call, size_t first);
 
 Instance::Work locate(Call call, size_t first) {
   return [index = share<Collection>(call[first]), pattern = copyOf<uint8_t>(call[first + 1]),
-          page = Page{integerOf(call[first + 2]), integerOf(call[first + 3])}, most = integerOf(call[first + 4])](Control& control) {
+          page = Page{integerOf(call[first + 2]), integerOf(call[first + 3])},
+          most = integerOf(call[first + 4])](Control& control) {
     QueryThreads threads(control, most);
     return [hits = index->locate(pattern, page, threads)](Napi::Env env) { return toDoubles(env, hits); };
   };

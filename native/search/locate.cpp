@@ -15,7 +15,8 @@ constexpr uint64_t kFewestRowsForThread = 2048;
 class Locator {
  public:
   // Writes the text position of each row, in no order.
-  Locator(const Index& index, Range rows, uint64_t* positions) : index_(index), waiting_(rows), out_(positions) {}
+  Locator(const Index& index, Range rows, uint64_t* positions)
+      : index_(index), waiting_(rows), out_(positions) {}
 
   // A move's tag counts its steps.
   void run(const Control& control) {

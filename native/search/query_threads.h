@@ -22,8 +22,8 @@ class QueryThreads {
     const uint64_t stretches = rounds > 0 ? rounds * threads_ : count / fewest;
     if (threads_ == 1 || stretches <= 1) return visit(0, count);
     if (!team_) team_.emplace(threads_);
-    team_->run(static_cast<int64_t>(count), static_cast<int64_t>((count + stretches - 1) / stretches), {control_, 0},
-               [&](const Tile& tile) { visit(tile.begin, tile.end); });
+    team_->run(static_cast<int64_t>(count), static_cast<int64_t>((count + stretches - 1) / stretches),
+               {control_, 0}, [&](const Tile& tile) { visit(tile.begin, tile.end); });
   }
 
  private:

@@ -46,7 +46,8 @@ struct Superblock {
     SymbolCounts& counts = plan.blockCounts.emplace_back();
     for (uint64_t row = 0; row < rows; ++row)
       ++counts[symbols.emplace_back(alphabet[random() % (1 + random() % alphabet.size())])];
-    std::vector<uint8_t> lengths = randomLengths(kSymbols - std::count(counts.begin(), counts.end(), 0), random);
+    std::vector<uint8_t> lengths =
+        randomLengths(kSymbols - std::count(counts.begin(), counts.end(), 0), random);
     std::shuffle(lengths.begin(), lengths.end(), random);
     auto next = lengths.begin();
     for (const uint64_t count : counts) plan.codeLengths.push_back(count > 0 ? *next++ : 0);
@@ -95,13 +96,16 @@ class Sequence {
     const std::vector<uint64_t>& rows = rowsOf_[symbol];
     const uint64_t inRun = std::min(row - std::min(row, 2 * kRows), kRunSuperblocks * kRows);
     return std::accumulate(counts_.begin(), counts_.begin() + symbol, uint64_t{0}) +
-           (std::lower_bound(rows.begin(), rows.end(), row) - rows.begin()) + (symbol == kRunSymbol ? inRun : 0);
+           (std::lower_bound(rows.begin(), rows.end(), row) - rows.begin()) +
+           (symbol == kRunSymbol ? inRun : 0);
   }
 
   // Mostly in a mixed superblock, and often at the edge of a block.
   uint64_t randomRow(Random& random) const {
     const uint64_t near = (random() % 2 == 0 ? 0 : (kRunSuperblocks + 1) * kRows) + random() % (3 * kRows);
-    return std::min(rows() - 1, random() % 8 == 0 ? near | 4095 : random() % 8 == 0 ? near / 4096 * 4096 : near);
+    return std::min(rows() - 1, random() % 8 == 0   ? near | 4095
+                                : random() % 8 == 0 ? near / 4096 * 4096
+                                                    : near);
   }
 
   IndexFile write() const {
@@ -126,7 +130,8 @@ class Sequence {
       superblock.plan.before = before;
       Bytes bytes = packQuadSuperblock(superblock.symbols, superblock.plan, alphabet, Control()).bytes;
       std::copy(bytes.begin(), bytes.end(), &file[offset]);
-      appendAll(directory, std::array{ParcelEntry{offset, static_cast<uint32_t>(bytes.size()), crc32c(bytes)}});
+      appendAll(directory,
+                std::array{ParcelEntry{offset, static_cast<uint32_t>(bytes.size()), crc32c(bytes)}});
       offset += bytes.size();
       for (const SymbolCounts& counts : superblock.plan.blockCounts)
         std::transform(counts.begin(), counts.end(), before.begin(), before.begin(), std::plus());
@@ -146,7 +151,8 @@ void checkSteps(const Sequence& sequence, const Bwt& bwt, size_t count, Random& 
   std::vector<Step> steps(count);
   for (Step& step : steps) {
     const uint64_t lo = sequence.randomRow(random);
-    const uint64_t hi = std::min(sequence.rows(), lo + (random() & lowBits(random() % (random() % 4 == 0 ? 34 : 9))));
+    const uint64_t hi =
+        std::min(sequence.rows(), lo + (random() & lowBits(random() % (random() % 4 == 0 ? 34 : 9))));
     step = {{lo, hi}, static_cast<uint32_t>(random() % 3 == 0 ? random() % kSymbols : sequence.at(lo)), 0};
   }
   const std::vector<Step> before = steps;
@@ -158,11 +164,13 @@ void checkSteps(const Sequence& sequence, const Bwt& bwt, size_t count, Random& 
     if (symbol == kBoundary) continue;
     Range alone = before[i].range;
     const bool occurs = bwt.narrow(alone, std::array{byteOf(symbol)}) == 1;
-    check(occurs ? alone.lo == expected.lo && alone.hi == expected.hi : expected.size() == 0, "so does a lone search");
+    check(occurs ? alone.lo == expected.lo && alone.hi == expected.hi : expected.size() == 0,
+          "so does a lone search");
   }
 }
 
-void checkMoves(const Sequence& sequence, const Blocks& blocks, const Bwt& bwt, size_t count, Random& random) {
+void checkMoves(const Sequence& sequence, const Blocks& blocks, const Bwt& bwt, size_t count,
+                Random& random) {
   std::vector<Move> moves(count);
   for (Move& move : moves) move = {sequence.randomRow(random), 0, 0};
   const std::vector<Move> before = moves;
@@ -188,7 +196,8 @@ int main() try {
   for (const uint64_t first : {uint64_t{0}, sequence.rows() - 2 * test::kRows}) {
     std::vector<Symbol> symbols(2 * test::kRows);
     blocks.decode(first, symbols);
-    for (size_t i = 0; i < symbols.size(); ++i) test::check(symbols[i] == sequence.at(first + i), "blocks decode");
+    for (size_t i = 0; i < symbols.size(); ++i)
+      test::check(symbols[i] == sequence.at(first + i), "blocks decode");
   }
 
   std::vector<Kernel> kernels = supportedKernels();
