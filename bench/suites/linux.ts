@@ -1,14 +1,17 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileDigest } from '../support/build-tasks';
 import type { Corpus } from '../support/corpora';
 import { CURRENT, library, type Package } from '../support/library';
 import { type Cost, checkAgreement, countMany, median, race } from '../support/measure';
 import { runNode } from '../support/node-process';
-import { PATTERN_BYTES, type PatternSource } from '../support/patterns';
+import { PATTERN_BYTES, PatternSource } from '../support/patterns';
 import { divsufsort } from '../support/peers';
 import { note } from '../support/processes';
+import { RELEASE_NAME } from '../support/release';
 import { bitsPerByte, figure, heading, megabytes, paragraph, printTable, times } from '../support/report';
 import { patternsFor, type Session } from '../support/session';
+import { raceSides } from '../support/sides';
 import { bytesWithTable } from '../support/sizes';
 import { inFreshProcess } from '../support/tasks';
 
@@ -91,7 +94,23 @@ async function reportLargeBuild(session: Session, corpus: Corpus) {
       times(current.peakBytes / released.peakBytes),
     ]),
   );
+  await reportCounting(session, corpus);
   return { directPath, boundedPath, direct: builds.direct.current };
+}
+
+async function reportCounting(session: Session, corpus: Corpus): Promise<void> {
+  const source = new PatternSource(readFileSync(corpus.path));
+  const time = await raceSides(
+    session.rounds,
+    await session.sides(corpus, {}),
+    () => source.patterns(),
+    countMany,
+  );
+  paragraph(
+    `On the mapped files, \`countMany\` takes ${figure(time.current)} microseconds for each pattern of ` +
+      `${PATTERN_BYTES} bytes: ${times(time.release / time.current)} the speed of ${RELEASE_NAME}. On the format 1 ` +
+      `file it has ${times(time.release / time.oldFile)}.`,
+  );
 }
 
 async function reportPeerSort(session: Session, corpus: Corpus, build: Cost): Promise<void> {

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import type { FmIndex, Hit } from '../../lib/index';
 import { type Corpus, PAPER_CORPORA } from '../support/corpora';
 import { type Contender, claim, race, timedAsync } from '../support/measure';
-import { PatternSource } from '../support/patterns';
+import { type PatternSet, PatternSource } from '../support/patterns';
 import { figure, heading, printByCorpus } from '../support/report';
 import { measureEach, type Session } from '../support/session';
 import { frequentPatterns, type Hits, sumOfOffsets } from '../support/walks';
@@ -37,7 +37,20 @@ async function measure(session: Session, corpus: Corpus) {
       two: onThreads(forTwo, query, 2),
     });
   };
-  return { locateAsync: await compare('locateAsync'), searchAsync: await compare('searchAsync') };
+  // Counting shares nothing between its threads, so it shows what a second core of this machine can add.
+  const counting = (index: FmIndex, threads: number) => (patterns: PatternSet) =>
+    timedAsync(() => index.countManyAsync(patterns.packed, { threads }));
+  using forOne = await session.open(corpus, {});
+  using forTwo = await session.open(corpus, {});
+  const countManyAsync = await race(session.rounds, () => source.patterns(), {
+    one: counting(forOne, 1),
+    two: counting(forTwo, 2),
+  });
+  return {
+    countManyAsync,
+    locateAsync: await compare('locateAsync'),
+    searchAsync: await compare('searchAsync'),
+  };
 }
 
 export async function threadsSuite(session: Session): Promise<void> {
@@ -47,11 +60,11 @@ export async function threadsSuite(session: Session): Promise<void> {
   heading(
     'Listing hits on two threads',
     `The default index, mapped. One call at a time, each with ${figure(HITS.fewest)} to ${figure(HITS.most)} ` +
-      'hits. Times are microseconds for each hit.',
+      'hits. Times are microseconds for each hit, or for each pattern that is counted.',
   );
   printByCorpus(
     results,
-    QUERIES.flatMap((query) => [
+    [...QUERIES, 'countManyAsync' as const].flatMap((query) => [
       { label: `\`${query}\`, 1 thread`, value: (r) => r[query].one },
       { label: `\`${query}\`, 2 threads`, value: (r) => r[query].two },
       { label: `\`${query}\`: speed`, value: (r) => r[query].one / r[query].two, ratio: true },

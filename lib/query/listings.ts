@@ -15,6 +15,7 @@ import type {
   SharedSpansOptions,
   Text,
 } from '../types';
+import { unboxed } from './numbers';
 import type { OpenFiles } from './open-files';
 import { patternBytes, stablePatternBytes } from './patterns';
 import { LOOK_AHEAD, snippetReader } from './snippets';
@@ -40,10 +41,15 @@ export interface Listing<Raw, Item> {
   items(raw: Raw): { length: number; at(index: number): Item };
 }
 
+/** Growing an array copies it again and again. One that is made much longer than this would be a dictionary. */
+function roomFor<Item>(length: number): Item[] {
+  return new Array<Item>(Math.min(length, 2 ** 20));
+}
+
 export function listNow<Raw, Item>(listing: Listing<Raw, Item>): Item[] {
   const { length, at } = listing.items(listing.now());
-  const items: Item[] = [];
-  while (items.length < length) items.push(at(items.length));
+  const items = roomFor<Item>(length);
+  for (let i = 0; i < length; i++) items[i] = at(i);
   return items;
 }
 
@@ -56,10 +62,13 @@ export async function listLater<Raw, Item>(
     await withControl(signal, (control) => listing.later(control, threads)),
   );
   const pacer = new Pacer(signal);
-  const items: Item[] = [];
-  while (items.length < length) {
-    items.push(at(items.length));
-    if (items.length % ITEMS_BETWEEN_CLOCK_READS === 0 && pacer.isDue) await pacer.breathe();
+  const items = roomFor<Item>(length);
+  const fill = (start: number): void => {
+    for (let i = start; i < Math.min(length, start + ITEMS_BETWEEN_CLOCK_READS); i++) items[i] = at(i);
+  };
+  for (let start = 0; start < length; start += ITEMS_BETWEEN_CLOCK_READS) {
+    if (start > 0 && pacer.isDue) await pacer.breathe();
+    fill(start);
   }
   return items;
 }
@@ -163,7 +172,7 @@ export function locateListing(
     }),
     items: (hits) => ({
       length: hits.length / 2,
-      at: (hit) => ({ document: hits[2 * hit], offset: hits[2 * hit + 1] }),
+      at: (hit) => ({ document: unboxed(hits[2 * hit]), offset: unboxed(hits[2 * hit + 1]) }),
     }),
   };
 }

@@ -1,5 +1,6 @@
 import type { Snippets } from '../addon/binding';
 import type { SearchHit } from '../types';
+import { unboxed } from './numbers';
 
 /** Fetched beyond the context, to see whether its last character is whole. */
 export const LOOK_AHEAD = 1;
@@ -18,8 +19,8 @@ export function snippetReader(
 ): (hit: number) => SearchHit {
   let named: { document: number; name: string | undefined } | undefined;
   return (hit) => {
-    const document = hits[2 * hit];
-    const offset = hits[2 * hit + 1];
+    const document = unboxed(hits[2 * hit]);
+    const offset = unboxed(hits[2 * hit + 1]);
     if (named?.document !== document) named = { document, name: nameOf(document) };
     const matchStart = edges[hit] + Math.min(offset, context + LOOK_AHEAD);
     const matchEnd = matchStart + matchLength;
@@ -32,13 +33,18 @@ export function snippetReader(
     const firstEnd = end < edges[hit + 1] ? Math.max(matchEnd, end - LONGEST_CONTINUATION) : end;
     while (end > firstEnd && isContinuation(text[end])) end--;
 
+    // Decoding is a call into Node, so it is done once where each byte turns out to be a character.
+    const whole = text.toString('utf8', start, end);
+    const isBytewise = whole.length === end - start;
+    const part = (from: number, to: number): string =>
+      isBytewise ? whole.slice(from - start, to - start) : text.toString('utf8', from, to);
     return {
       document,
       name: named.name,
       offset,
-      before: text.toString('utf8', start, matchStart),
-      match: text.toString('utf8', matchStart, matchEnd),
-      after: text.toString('utf8', matchEnd, end),
+      before: part(start, matchStart),
+      match: part(matchStart, matchEnd),
+      after: part(matchEnd, end),
     };
   };
 }
