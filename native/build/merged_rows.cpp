@@ -96,7 +96,9 @@ uint64_t MergedRows::newRowsBefore(uint64_t row) const {
 }
 
 std::vector<Symbol> MergedRows::oldSymbols(uint64_t begin, uint64_t end) const {
-  std::vector<Symbol> symbols(end - begin);
+  std::vector<Symbol> symbols;
+  symbols.reserve(end - begin + 1);  // `interleave` adds one
+  symbols.resize(end - begin);
   if (old_) old_->blocks.decode(begin, symbols);
   const uint64_t oldEnd = chunk_->ranks().oldTerminatorRow;
   if (begin <= oldEnd && oldEnd < end) symbols[oldEnd - begin] = chunk_->firstSymbol();

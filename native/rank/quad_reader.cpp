@@ -26,6 +26,20 @@ bool isSound(const Head& head, size_t offset, uint32_t lastPlace, const QuadHead
                      [&](uint8_t byte) { return byte == head.filler; });
 }
 
+// Of up to 2^15 digits. The sums are narrow, so that a compiler can take many at a time.
+std::array<uint32_t, 4> countDigits(ByteView digits) {
+  uint16_t odd = 0;
+  uint16_t high = 0;
+  uint16_t threes = 0;
+  for (const uint8_t digit : digits) {
+    odd += digit & 1;
+    high += digit >> 1;
+    threes += digit & digit >> 1;
+  }
+  return {static_cast<uint32_t>(digits.size() - odd - high + threes), static_cast<uint32_t>(odd - threes),
+          static_cast<uint32_t>(high - threes), threes};
+}
+
 class BlockDecoder {
  public:
   BlockDecoder(const QuadView& view, const Head& head) : view_(view), head_(head) {}
@@ -40,25 +54,30 @@ class BlockDecoder {
     Bytes digits(out.size());
     unpackUnits<Units>(units, start, digits);
 
+    // A leaf's child is its one symbol, whose cursor stays put.
+    const std::array<uint32_t, 4> rows = countDigits(digits);
     std::array<std::vector<Symbol>, Units::kArity> children;
+    std::array<const Symbol*, Units::kArity> firsts;
+    std::array<uint64_t, Units::kArity> strides{};
     for (uint32_t digit = 0; digit < Units::kArity; ++digit) {
       std::vector<Symbol>& child = children[digit];
       const Link link = head_.link(4 * node + digit);
-      const auto rows =
-          static_cast<size_t>(std::count(digits.begin(), digits.end(), static_cast<uint8_t>(digit)));
-      child.assign(rows, head_.symbolAt(4 * node + digit));
-      if (link.kind() != Link::kInner) continue;
-      const uint32_t childStart = link.childPosition(Units::rank(units, start, digit));
-      if (!decode<DigitLines>(link.node(), childStart, child, depth + 1)) return false;
+      if (link.kind() == Link::kInner) {
+        child.resize(rows[digit]);
+        strides[digit] = uint64_t{1} << 16 * digit;
+        const uint32_t childStart = link.childPosition(Units::rank(units, start, digit));
+        if (!decode<DigitLines>(link.node(), childStart, child, depth + 1)) return false;
+      } else {
+        child = {head_.symbolAt(4 * node + digit)};
+      }
+      firsts[digit] = child.data();
     }
     // The four cursors share a word, so that none waits in memory for its own last value.
-    std::array<const Symbol*, Units::kArity> firsts;
-    for (uint32_t digit = 0; digit < Units::kArity; ++digit) firsts[digit] = children[digit].data();
     uint64_t cursors = 0;
     for (size_t i = 0; i < out.size(); ++i) {
-      const unsigned shift = 16U * digits[i];
-      out[i] = firsts[digits[i]][cursors >> shift & 0xffff];
-      cursors += uint64_t{1} << shift;
+      const size_t digit = digits[i];
+      out[i] = firsts[digit][static_cast<uint16_t>(cursors >> 16 * digit)];
+      cursors += strides[digit];
     }
     return true;
   }

@@ -1,6 +1,7 @@
 #include "search/collection.h"
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
 
 #include "search/extract.h"
@@ -106,11 +107,16 @@ std::vector<SharedSpan> Collection::sharedSpans(ByteView text, SpanLimits limits
 void Collection::verify(const Control& control) const {
   for (const auto& part : parts_) {
     const auto sweep = part->file.sweep();
+    // In the order of the file, which read-ahead needs.
+    std::vector<std::tuple<uint64_t, const Section*, size_t>> parcels;
     for (const Section& section : part->file.sections()) {
-      for (size_t parcel = 0; parcel < section.size(); ++parcel) {
-        control.check();
-        section.read(parcel);
-      }
+      for (size_t parcel = 0; parcel < section.size(); ++parcel)
+        parcels.emplace_back(section.offsetOf(parcel), &section, parcel);
+    }
+    std::sort(parcels.begin(), parcels.end());
+    for (const auto& [offset, section, parcel] : parcels) {
+      control.check();
+      section->read(parcel);
     }
   }
 }

@@ -33,6 +33,8 @@ class Section {
 
   size_t size() const { return entries_.size(); }
 
+  uint64_t offsetOf(size_t parcel) const { return entries_[parcel].offset; }
+
   // Checks the parcel on every call. It starts on a cache line and is a whole number of them.
   ByteView read(size_t parcel) const;
 
