@@ -76,18 +76,24 @@ test('an answer too large for the JavaScript heap is ERR_TOO_LARGE', async () =>
     const one = await FmIndex.build('a');
     const name = 'n'.repeat(1_000_000);
     const named = await FmIndex.build(Array(60).fill({ text: 'a', name }));
-    const outcomes = [
-      await outcomeOf(() => index.locate('a')),
-      await outcomeOf(() => index.locateAsync('a', { limit: 2_000_000 })),
-      await outcomeOf(() => index.search('a', { limit: 900_000 })),
-      await outcomeOf(() => one.sharedSpans(Buffer.alloc(2_000_000, 'a'), { minLength: 1 })),
-      await outcomeOf(() => named.search('a')),
-      await outcomeOf(() => named.search('a', { limit: 3 })),
-      await outcomeOf(() => one.search('a', { context: 2 ** 28 })),
-      await outcomeOf(() => index.locate('a', { limit: 100_000 })),
+    const calls = [
+      () => index.locate('a'),
+      () => index.locateAsync('a', { limit: 2_000_000 }),
+      () => index.search('a', { limit: 900_000 }),
+      () => one.sharedSpans(Buffer.alloc(2_000_000, 'a'), { minLength: 1 }),
+      () => named.search('a'),
+      () => named.search('a', { limit: 3 }),
+      () => one.search('a', { context: 2 ** 28 }),
+      () => index.locate('a', { limit: 100_000 }),
     ];
-    return outcomes.map((outcome) => outcome.split(':')[0]);`;
-  expect(await runChild(body, { flags: ['--max-old-space-size=48'] })).toEqual([
+    const codes = [];
+    for (const call of calls) {
+      // V8 counts garbage as used, so what the last call left would shrink the room by chance.
+      gc();
+      codes.push((await outcomeOf(call)).split(':')[0]);
+    }
+    return codes;`;
+  expect(await runChild(body, { flags: ['--expose-gc', '--max-old-space-size=48'] })).toEqual([
     ...Array(5).fill('ERR_TOO_LARGE'),
     ...Array(3).fill('done'),
   ]);
