@@ -42,6 +42,7 @@
         "native/search/count.cpp",
         "native/search/disk_aware_bwt.cpp",
         "native/search/extract.cpp",
+        "native/search/fanout.cpp",
         "native/search/kernel/avx2.cpp",
         "native/search/kernel/avx512.cpp",
         "native/search/kernel/avx512bw.cpp",

@@ -7,10 +7,9 @@ import { owningStreams } from './build/corpus';
 import { FmIndexError } from './errors';
 import { AtomicFile } from './format/atomic-file';
 import { COPY_BYTES, IndexFile } from './format/index-file';
-import { count, countMany, countManyAsync } from './query/count';
+import { count, countMany, countManyAsync, nextBytes } from './query/count';
 import { listLater, listNow, locateListing, searchListing, spanListing } from './query/listings';
 import { OpenFiles } from './query/open-files';
-import { stablePatternBytes } from './query/patterns';
 import { LIMITS } from './support/limits';
 import {
   checkBoolean,
@@ -281,10 +280,7 @@ export class FmIndex {
    */
   nextBytes(pattern: Text, ...extra: []): NextByte[] {
     refuseOptions('nextBytes', extra);
-    const counts = native.nextBytes(this.#files.collection, stablePatternBytes('pattern', pattern));
-    return Array.from(counts, (count, byte) => ({ byte, count }))
-      .filter((next) => next.count > 0)
-      .sort((a, b) => b.count - a.count);
+    return nextBytes(this.#files.collection, pattern);
   }
 
   /**

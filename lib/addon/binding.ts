@@ -132,7 +132,7 @@ interface Addon {
     bytes: Uint8Array,
     offsets: Uint32Array,
   ): Promise<Float64Array>;
-  nextBytes(index: Collection, pattern: Uint8Array): Float64Array;
+  nextBytes(index: Collection, pattern: Uint8Array, counts: Float64Array): void;
   documentLength(index: Collection, document: number): number;
   extract(index: Collection, document: number, start: number, out: Uint8Array): void;
   extractAsync(

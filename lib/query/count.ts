@@ -1,6 +1,6 @@
 import { allocating, type Collection, native } from '../addon/binding';
 import { finishAll, withControl } from '../addon/jobs';
-import type { Patterns, Text } from '../types';
+import type { NextByte, Patterns, Text } from '../types';
 import { batchOf, type Slab, snapshotOf, stablePatternBytes } from './patterns';
 
 /** The addon encodes a string of up to this many units on its stack. */
@@ -10,6 +10,22 @@ export function count(index: Collection, pattern: Text): number {
   return typeof pattern === 'string' && pattern.length <= SHORT_STRING
     ? native.countShortString(index, pattern)
     : native.countBytes(index, stablePatternBytes('pattern', pattern));
+}
+
+/** Reused, since making a typed array takes longer than the query. */
+const NEXT_COUNTS = new Float64Array(256);
+
+export function nextBytes(index: Collection, pattern: Text): NextByte[] {
+  native.nextBytes(index, stablePatternBytes('pattern', pattern), NEXT_COUNTS);
+  const next: NextByte[] = [];
+  for (let byte = 0; byte < NEXT_COUNTS.length; byte++) {
+    const count = NEXT_COUNTS[byte];
+    if (count === 0) continue;
+    let place = next.length;
+    for (; place > 0 && next[place - 1].count < count; place--) next[place] = next[place - 1];
+    next[place] = { byte, count };
+  }
+  return next;
 }
 
 export function countMany(index: Collection, patterns: Patterns): Float64Array {

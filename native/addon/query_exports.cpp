@@ -73,7 +73,11 @@ Napi::Value countManyAsync(Call call) {
 }
 
 Napi::Value nextBytes(Call call) {
-  return toTypedArray<double, double>(call.Env(), borrow<Collection>(call[0]).nextBytes(bytesOf(call[1])));
+  const auto counts = borrow<Collection>(call[0]).nextBytes(bytesOf(call[1]));
+  const std::span<double> out = elementsOf<double>(call[2]);
+  require(out.size() == counts.size(), "expected room for a count of each byte");
+  std::copy(counts.begin(), counts.end(), out.begin());
+  return noResult(call.Env());
 }
 
 Napi::Value documentLength(Call call) {

@@ -4,9 +4,11 @@
 #include <span>
 
 #include "format/index_file.h"
+#include "search/bwt.h"
 #include "search/kernel/context_partition.h"
 #include "search/kernel/fixed_partition.h"
 #include "search/kernel/quad_partition.h"
+#include "search/symbol_set.h"
 
 namespace blockfm {
 
@@ -31,6 +33,10 @@ class Blocks {
 
   // The symbols of the rows from `first` on.
   void decode(uint64_t first, std::span<Symbol> out) const;
+
+  // Those of the symbols that the blocks of a range may hold. The range must not be empty.
+  SymbolSet keepSymbolsNear(Range range, SymbolSet symbols) const;
+  void prefetchHead(uint64_t row) const;
 
  private:
   const IndexFile& file_;

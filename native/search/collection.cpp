@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "search/extract.h"
+#include "search/fanout.h"
 
 namespace blockfm {
 namespace {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <vector>
 
@@ -26,6 +27,9 @@ struct Snippets {
 class Collection {
  public:
   explicit Collection(std::vector<std::shared_ptr<const Index>> parts);
+
+  const std::vector<std::shared_ptr<const Index>>& parts() const { return parts_; }
+  uint64_t firstDocumentOf(size_t part) const { return firstDocuments_[part]; }
 
   uint64_t count(ByteView pattern, const Control& control) const;
 

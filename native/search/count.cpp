@@ -29,16 +29,16 @@ struct Unread {
   const uint8_t* stop;
 };
 
-class GroupCounter {
+class GroupSearch {
  public:
-  GroupCounter(const Index& index, size_t capacity, const Control& control)
+  GroupSearch(const Index& index, size_t capacity, const Control& control)
       : index_(index),
         control_(control),
         searches_(capacity),
         inTrie_(capacity + 1),
         pending_(capacity + 1) {}
 
-  void count(PackedPatterns patterns, double* counts) {
+  void search(PackedPatterns patterns) {
     const size_t size = patterns.offsets.size() - 1;
     size_t inTrie = start(patterns);
     for (size_t depth = 0; depth < PrefixTable::kMaxDepth && inTrie > 0; ++depth)
@@ -53,9 +53,9 @@ class GroupCounter {
           static_cast<size_t>(search.next != search.end) & static_cast<size_t>(search.range.size() > 0);
     }
     searchPending(pending);
-    for (size_t i = 0; i < size; ++i)
-      counts[i] += static_cast<double>(static_cast<int64_t>(searches_[i].range.size()));
   }
+
+  Range rangeOf(size_t pattern) const { return searches_[pattern].range; }
 
  private:
   size_t start(PackedPatterns patterns) {
@@ -161,6 +161,16 @@ class GroupCounter {
   std::vector<uint32_t> pending_;
 };
 
+template <class Visit>
+void forEachRange(const Index& index, PackedPatterns patterns, const Control& control, Visit visit) {
+  GroupSearch group(index, std::min(patterns.size(), kGroup), control);
+  for (size_t first = 0; first < patterns.size(); first += kGroup) {
+    const size_t size = std::min(kGroup, patterns.size() - first);
+    group.search({patterns.bytes, patterns.offsets.subspan(first, size + 1)});
+    for (size_t i = 0; i < size; ++i) visit(first + i, group.rangeOf(i));
+  }
+}
+
 }  // namespace
 
 size_t narrowFar(const Bwt& bwt, Range& range, ByteView bytes, const Control& control) {
@@ -192,23 +202,13 @@ Range findRange(const Index& index, ByteView pattern, const Control& control) {
 }
 
 void addCounts(const Index& index, PackedPatterns patterns, double* counts, const Control& control) {
-  const size_t total = patterns.offsets.size() - 1;
-  GroupCounter counter(index, std::min(total, kGroup), control);
-  for (size_t first = 0; first < total; first += kGroup) {
-    counter.count({patterns.bytes, patterns.offsets.subspan(first, std::min(kGroup, total - first) + 1)},
-                  counts + first);
-  }
+  forEachRange(index, patterns, control, [&](size_t pattern, Range range) {
+    counts[pattern] += static_cast<double>(static_cast<int64_t>(range.size()));
+  });
 }
 
-void addNextBytes(const Index& index, ByteView pattern, std::array<double, 256>& counts) {
-  static_assert(kBatch >= 256);
-  const Range range = findRange(index, pattern, Control());
-  if (range.size() == 0) return;
-  std::array<Step, 256> steps{};
-  for (uint32_t byte = 0; byte < steps.size(); ++byte)
-    steps[byte] = {range, symbolOf(static_cast<uint8_t>(byte)), byte};
-  index.bwt.extend(steps);
-  for (const Step& step : steps) counts[step.tag] += static_cast<double>(step.range.size());
+void findRanges(const Index& index, PackedPatterns patterns, Range* ranges, const Control& control) {
+  forEachRange(index, patterns, control, [&](size_t pattern, Range range) { ranges[pattern] = range; });
 }
 
 }  // namespace blockfm

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <array>
-
 #include "platform/control.h"
 #include "search/index.h"
 
@@ -11,6 +9,11 @@ namespace blockfm {
 struct PackedPatterns {
   ByteView bytes;
   std::span<const uint32_t> offsets;
+
+  size_t size() const { return offsets.size() - 1; }
+
+  // The offsets must have been checked.
+  ByteView operator[](size_t i) const { return bytes.subspan(offsets[i], offsets[i + 1] - offsets[i]); }
 };
 
 // Bwt::narrow for any number of bytes, stopping if cancelled.
@@ -22,7 +25,7 @@ Range findRange(const Index& index, ByteView pattern, const Control& control);
 // Adds each pattern's count to `counts`. Offsets are checked as they are read.
 void addCounts(const Index& index, PackedPatterns patterns, double* counts, const Control& control);
 
-// Adds how often each byte follows the pattern.
-void addNextBytes(const Index& index, ByteView pattern, std::array<double, 256>& counts);
+// The same for the rows of each pattern.
+void findRanges(const Index& index, PackedPatterns patterns, Range* ranges, const Control& control);
 
 }  // namespace blockfm
