@@ -7,8 +7,10 @@ import { owningStreams } from './build/corpus';
 import { FmIndexError } from './errors';
 import { AtomicFile } from './format/atomic-file';
 import { COPY_BYTES, IndexFile } from './format/index-file';
-import { count, countMany, countManyAsync, nextBytes } from './query/count';
+import { checkMatching, MATCHING_OPTIONS } from './match/options';
+import { count, countAsync, countMany, countManyAsync, nextBytes, rulesOf } from './query/count';
 import { listLater, listNow, locateListing, searchListing, spanListing } from './query/listings';
+import { locateMany } from './query/many-hits';
 import { OpenFiles } from './query/open-files';
 import { LIMITS } from './support/limits';
 import {
@@ -16,6 +18,7 @@ import {
   checkInteger,
   checkOptions,
   checkPath,
+  checkRunning,
   checkSignal,
   checkThreads,
   refuseOptions,
@@ -31,26 +34,32 @@ import type {
   Hit,
   IndexStats,
   JsonValue,
+  LocateManyOptions,
   LocateOptions,
+  MatchArguments,
+  MatchDetails,
+  Matching,
   NextByte,
   OpenOptions,
-  Patterns,
+  Queries,
+  Query,
   SearchHit,
   SearchOptions,
   SharedSpan,
   SharedSpansOptions,
   Text,
   Threaded,
+  WithMatching,
 } from './types';
 
 /** @internal For the command, which is part of the package. */
 export let filesOf: (index: FmIndex) => OpenFiles;
 
-const LOCATE_OPTIONS = ['limit', 'skip'] as const;
+const LOCATE_OPTIONS = ['limit', 'skip', ...MATCHING_OPTIONS] as const;
 const SEARCH_OPTIONS = [...LOCATE_OPTIONS, 'context'] as const;
 
 /**
- * A compressed full-text index. Matching is exact and by byte, overlaps count, no match crosses from one
+ * A compressed full-text index. Matching is by byte, and exact unless `Matching` says more. Overlaps count, no match crosses from one
  * document into the next, and the empty pattern matches nothing. Offsets and lengths are in bytes, and a
  * string stands for its UTF-8.
  *
@@ -58,6 +67,9 @@ const SEARCH_OPTIONS = [...LOCATE_OPTIONS, 'context'] as const;
  * `FmIndexError` with `ERR_CLOSED` after `close`, `ERR_CORRUPT` if it reads a damaged part of the file, and
  * `ERR_MEMORY` if the system refuses memory. An async method rejects instead, and with the signal's reason
  * when it is aborted.
+ *
+ * A query that is not exact gets `ERR_TOO_LARGE` if it is too broad or too large. A RegExp gets a `SyntaxError`
+ * if the `u` flag does not allow it, and `ERR_UNSUPPORTED` for a backreference or lookaround.
  * @example
  * ```js
  * const index = await FmIndex.build(['to be or not to be', 'that is the question']);
@@ -164,16 +176,27 @@ export class FmIndex {
   }
 
   /**
-   * How often the pattern occurs. The time depends on its length, not on the count.
+   * The number of positions at which a match starts. The time depends on the query, not on the count.
    * @example
    * ```js
    * const index = await FmIndex.build('aaaa');
    * console.log(index.count('aa')); // 3
+   * console.log(index.count('AAB', { ignoreCase: true, mismatches: 1 })); // 2
+   * console.log(index.count(/a+$/)); // 4
    * ```
    */
-  count(pattern: Text, ...extra: []): number {
-    refuseOptions('count', extra);
-    return count(this.#files.collection, pattern);
+  count(query: Query, matching?: Matching): number;
+  count(query: Query): number;
+  count(query: Query, matching?: Matching): number {
+    return count(this.#files.collection, query, rulesOf(matching));
+  }
+
+  /** `count` off the event loop. Use it, with a signal, for a query that is not exact and may take long. */
+  async countAsync(query: Query, options?: Matching & Abortable): Promise<number> {
+    const checked = checkOptions(options, [...MATCHING_OPTIONS, 'signal']);
+    return this.#files.use(({ collection }) =>
+      countAsync(collection, query, checkMatching(checked), checkSignal(checked.signal)),
+    );
   }
 
   /**
@@ -185,16 +208,17 @@ export class FmIndex {
    * console.log(index.countMany(['t', 'the', 'answer']).join()); // 7,1,0
    * ```
    */
-  countMany(patterns: Patterns, ...extra: []): Float64Array {
-    refuseOptions('countMany', extra);
-    return countMany(this.#files.collection, patterns);
+  countMany(patterns: Queries, matching?: Matching): Float64Array;
+  countMany(patterns: Queries): Float64Array;
+  countMany(patterns: Queries, matching?: Matching): Float64Array {
+    return countMany(this.#files.collection, patterns, rulesOf(matching));
   }
 
   /** `countMany` on the addon's threads, for the patterns as they are at the call. */
-  async countManyAsync(patterns: Patterns, options?: CountManyOptions): Promise<Float64Array> {
-    const { threads, signal } = checkOptions(options, ['threads', 'signal']);
+  async countManyAsync(patterns: Queries, options?: CountManyOptions): Promise<Float64Array> {
+    const checked = checkOptions(options, ['threads', 'signal', ...MATCHING_OPTIONS]);
     return this.#files.use(({ collection }) =>
-      countManyAsync(collection, patterns, checkThreads(threads), checkSignal(signal)),
+      countManyAsync(collection, patterns, checkMatching(checked), checkRunning(checked)),
     );
   }
 
@@ -208,12 +232,18 @@ export class FmIndex {
    * console.log(index.locate('to be').map((hit) => hit.offset).join()); // 0,13
    * ```
    */
-  locate(pattern: Text, options?: LocateOptions): Hit[] {
+  locate(...query: MatchArguments<LocateOptions>): (Hit & MatchDetails)[];
+  locate(pattern: Query, options?: LocateOptions): Hit[];
+  locate(pattern: Query, options?: LocateOptions): Hit[] {
     return listNow(locateListing(this.#files, pattern, checkOptions(options, LOCATE_OPTIONS)));
   }
 
   /** `locate` off the event loop. One with thousands of hits uses up to `threads` cores. */
-  async locateAsync(pattern: Text, options?: LocateOptions & Abortable & Threaded): Promise<Hit[]> {
+  locateAsync(
+    ...query: MatchArguments<LocateOptions & Abortable & Threaded>
+  ): Promise<(Hit & MatchDetails)[]>;
+  locateAsync(pattern: Query, options?: LocateOptions & Abortable & Threaded): Promise<Hit[]>;
+  async locateAsync(pattern: Query, options?: LocateOptions & Abortable & Threaded): Promise<Hit[]> {
     const checked = checkOptions(options, [...LOCATE_OPTIONS, 'threads', 'signal']);
     return this.#files.use((files) =>
       listLater(
@@ -221,6 +251,26 @@ export class FmIndex {
         checkSignal(checked.signal),
         checkThreads(checked.threads),
       ),
+    );
+  }
+
+  /**
+   * The hits of each pattern, in order, on the addon's threads. Far faster than `locate` in a loop.
+   * @throws `ERR_COUNT_ONLY` on a count-only index, and `ERR_TOO_LARGE` for more than 10 million hits in all
+   * with no `limit`.
+   * @example
+   * ```js
+   * const index = await FmIndex.build('ttGACGTaaccgtc');
+   * const [hits] = await index.locateMany(['GACGK'], { dna: true });
+   * console.log(hits.map((hit) => hit.offset + hit.strand).join()); // 2+,9-
+   * ```
+   */
+  locateMany(patterns: Queries, options: WithMatching<LocateManyOptions>): Promise<(Hit & MatchDetails)[][]>;
+  locateMany(patterns: Queries, options?: LocateManyOptions): Promise<Hit[][]>;
+  async locateMany(patterns: Queries, options?: LocateManyOptions): Promise<Hit[][]> {
+    const checked = checkOptions(options, ['limit', 'threads', 'signal', ...MATCHING_OPTIONS]);
+    return this.#files.use((files) =>
+      locateMany(files, patterns, checkMatching(checked), checked, checkRunning(checked)),
     );
   }
 
@@ -235,12 +285,18 @@ export class FmIndex {
    * console.log(`${before}[${match}]${after}`); // or [not] to
    * ```
    */
-  search(pattern: Text, options?: SearchOptions): SearchHit[] {
+  search(...query: MatchArguments<SearchOptions>): (SearchHit & MatchDetails)[];
+  search(pattern: Query, options?: SearchOptions): SearchHit[];
+  search(pattern: Query, options?: SearchOptions): SearchHit[] {
     return listNow(searchListing(this.#files, pattern, checkOptions(options, SEARCH_OPTIONS)));
   }
 
   /** `search` off the event loop. One with hundreds of hits uses up to `threads` cores. */
-  async searchAsync(pattern: Text, options?: SearchOptions & Abortable & Threaded): Promise<SearchHit[]> {
+  searchAsync(
+    ...query: MatchArguments<SearchOptions & Abortable & Threaded>
+  ): Promise<(SearchHit & MatchDetails)[]>;
+  searchAsync(pattern: Query, options?: SearchOptions & Abortable & Threaded): Promise<SearchHit[]>;
+  async searchAsync(pattern: Query, options?: SearchOptions & Abortable & Threaded): Promise<SearchHit[]> {
     const checked = checkOptions(options, [...SEARCH_OPTIONS, 'threads', 'signal']);
     return this.#files.use((files) =>
       listLater(

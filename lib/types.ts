@@ -31,6 +31,53 @@ export interface PackedPatterns {
 export type Patterns = readonly Text[] | PackedPatterns;
 
 /**
+ * A text to find, or a regular expression. That is read as with the `u` flag, and matches any stretch of a
+ * document that is not empty. It may have no backreference and no lookaround.
+ */
+export type Query = Text | RegExp;
+
+/** A batch in which the patterns may be regular expressions too. */
+export type Queries = readonly Query[] | PackedPatterns;
+
+/**
+ * What counts as a match besides the exact bytes. Whatever the options, a hit is a position at which a match
+ * starts. A RegExp takes only `ignoreCase`.
+ */
+export interface Matching {
+  /** By Unicode simple case folding. Bytes that are not UTF-8 match only themselves. */
+  ignoreCase?: boolean;
+  /** Up to this many bytes may differ, from 0 to 3. */
+  mismatches?: number;
+  /** Up to this many bytes may be inserted, deleted or changed, from 0 to 3. Not with `mismatches`. */
+  edits?: number;
+  /**
+   * The pattern is of IUPAC codes, and matches A, C, G, T and U in any case, on both strands. Any other byte of
+   * the text, N too, is an error.
+   */
+  dna?: boolean;
+  /** With `dna`, only this strand. */
+  strand?: '+' | '-';
+}
+
+/** What a hit also has with a RegExp or any `Matching` option. */
+export interface MatchDetails {
+  /** In bytes: of the longest match that starts there, among those with the fewest errors. */
+  length: number;
+  /** Mismatches or edits. */
+  errors: number;
+  /** With `dna`. On both strands, offsets are those of the text as it is written. */
+  strand?: '+' | '-';
+}
+
+/** The options of a call whose hits are sure to have `MatchDetails`. */
+export type WithMatching<Options> = Options &
+  { [Name in keyof Matching]-?: Required<Pick<Matching, Name>> }[keyof Matching];
+
+/** The arguments of such a call. */
+export type MatchArguments<Options> =
+  [query: RegExp, options?: Options] | [query: Query, options: WithMatching<Options>];
+
+/**
  * `fixed-block` is the fastest and `fixed-block-rrr` the smallest. The other three are baselines to compare
  * with: they hold up to 2 GiB of text, and cannot be appended to.
  */
@@ -107,10 +154,16 @@ export interface Threaded {
 }
 
 /** For `countManyAsync`. */
-export interface CountManyOptions extends Abortable, Threaded {}
+export interface CountManyOptions extends Matching, Abortable, Threaded {}
+
+/** For `locateMany`. */
+export interface LocateManyOptions extends CountManyOptions {
+  /** At most this many hits for each pattern: those that `locate` gives. */
+  limit?: number;
+}
 
 /** For `locate` and `locateAsync`. */
-export interface LocateOptions {
+export interface LocateOptions extends Matching {
   /** At most this many hits: a fixed choice for an index, but not the first in the text. */
   limit?: number;
   /** Pass over this many hits, in the order in which `limit` takes them. For paging. */
@@ -129,8 +182,8 @@ export interface SharedSpansOptions {
   minLength?: number;
 }
 
-/** Where a match starts. */
-export interface Hit {
+/** Where a match starts. With a RegExp or any `Matching` option, it has `MatchDetails` too. */
+export interface Hit extends Partial<MatchDetails> {
   /** The document's id, from 0. */
   document: number;
   /** Bytes from the start of the document. */

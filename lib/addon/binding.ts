@@ -1,6 +1,7 @@
 import { FmIndexError, type FmIndexErrorCode } from '../errors';
 import type { Text } from '../types';
 import { loadAddon } from './load';
+import type { MatchAddon } from './match-binding';
 
 /** An opaque native object. Jobs share ownership, so `release` is safe at any time. */
 export interface Handle<Kind extends string = string> {
@@ -98,7 +99,7 @@ type SearchArguments = [...LocateArguments, context: number];
 type SpanArguments = [index: Collection, text: Uint8Array, minLength: number, mostSpans: number];
 
 /** The private binding. Functions that take a `Control` run on the addon's threads. */
-interface Addon {
+interface Addon extends MatchAddon {
   setErrorFactory(makeError: (code: FmIndexErrorCode | 'ABORT_ERR', message: string) => Error): void;
   kernels(): string[];
   createControl(): Control;

@@ -3,10 +3,19 @@ import type { Command } from 'commander';
 import type { FmIndex } from '../fm-index';
 import type { PackedPatterns } from '../types';
 import { jsonOption, readingCommand, threadsOption, warnOfLostBytes, withIndex } from './arguments';
-import { type RecordFlags, recordOptions, withRecordOptions } from './input-options';
+import { checkPatternSource, type RecordFlags, recordOptions, withRecordOptions } from './input-options';
+import {
+  hintAtCase,
+  type MatchingFlags,
+  matchingOf,
+  patternText,
+  queriesOf,
+  queryOf,
+  withMatchingOptions,
+} from './matching-options';
 import { escapeLine, print, printLines, toJson, warn } from './output';
 
-interface CountFlags extends RecordFlags {
+interface CountFlags extends RecordFlags, MatchingFlags {
   patterns?: string;
   threads?: number;
   json?: boolean;
@@ -50,17 +59,16 @@ function printBatch(
   json: boolean | undefined,
 ): Promise<void> {
   if (!json && !process.stdout.isTTY) return print(rawLines(patterns, counts));
-  const { bytes, offsets } = patterns;
-  const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  return printLines(counts.keys(), (i) =>
-    resultLine(text.toString('utf8', offsets[i], offsets[i + 1]), counts[i], json),
-  );
+  return printLines(counts.keys(), (i) => resultLine(patternText(patterns, i), counts[i], json));
 }
 
 async function* startBatches(index: FmIndex, path: string, flags: CountFlags): AsyncGenerator<Batch> {
   const { readPatterns } = require('../input/read-patterns') as typeof import('../input/read-patterns');
   for await (const patterns of readPatterns(path, { ...recordOptions(flags), onWarning: warn })) {
-    const counts = index.countManyAsync(patterns, { threads: flags.threads });
+    const counts = index.countManyAsync(queriesOf(patterns, flags), {
+      ...matchingOf(flags),
+      threads: flags.threads,
+    });
     // A failure is reported when the batch's turn comes.
     counts.catch(() => {});
     yield { patterns, counts };
@@ -78,22 +86,20 @@ export function registerCount(program: Command): void {
   const count = readingCommand(program, 'count', 'count patterns: prints COUNT<TAB>PATTERN')
     .argument('[pattern...]', 'put -- before a pattern that starts with -')
     .option('--patterns <file>', 'count each line or record of a file, or of standard input (-)');
-  withRecordOptions(count, 'pattern')
+  withRecordOptions(withMatchingOptions(count), 'pattern')
     .addOption(threadsOption())
     .addOption(jsonOption())
     .action((path: string, patterns: string[], flags: CountFlags, command: Command) => {
-      if (patterns.length === 0 && flags.patterns === undefined)
-        command.error('give a pattern, or --patterns FILE');
-      if (patterns.length > 0 && flags.patterns !== undefined)
-        command.error('give patterns or --patterns, not both');
-      const [fileFlag] = Object.entries(recordOptions(flags)).find(([, value]) => value !== undefined) ?? [];
-      if (patterns.length > 0 && fileFlag !== undefined)
-        command.error(`--${fileFlag.replace('skipBad', 'skip-bad')} applies only to --patterns`);
+      checkPatternSource(command, patterns.length > 0, flags);
+      const matching = matchingOf(flags);
       return withIndex(path, async (index) => {
         if (flags.patterns !== undefined) return countFile(index, flags.patterns, flags);
         warnOfLostBytes(patterns);
-        const counts = await index.countManyAsync(patterns, { threads: flags.threads });
+        const queries = patterns.map((pattern) => queryOf(pattern, flags));
+        const counts = await index.countManyAsync(queries, { ...matching, threads: flags.threads });
         await printLines(counts.keys(), (i) => resultLine(patterns[i], counts[i], flags.json));
+        for (const pattern of patterns.filter((_, i) => counts[i] === 0))
+          await hintAtCase(index, pattern, flags);
       });
     });
 }

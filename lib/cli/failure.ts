@@ -29,7 +29,7 @@ function messageOf(error: unknown): string {
 
 /** Node's own errors of these classes have a code, and mean that blockfm called it wrongly. */
 function isMisuse(error: unknown): boolean {
-  return (error instanceof TypeError || error instanceof RangeError) && !('code' in error);
+  return [TypeError, RangeError, SyntaxError].some((kind) => error instanceof kind && !('code' in error));
 }
 
 /** Only the advice on a missing addon has lines of its own. In any other message a line feed is the user's. */

@@ -52,6 +52,20 @@ export function recordOptions({ format, field, nameField, skipBad, encoding }: R
   return { format, field, nameField, skipBad, encoding };
 }
 
+/** Patterns come from the arguments or from a file, and only a file has a format. */
+export function checkPatternSource(
+  command: Command,
+  hasArguments: boolean,
+  flags: RecordFlags & { patterns?: string },
+): void {
+  if (!hasArguments && flags.patterns === undefined) command.error('give a pattern, or --patterns FILE');
+  if (!hasArguments) return;
+  if (flags.patterns !== undefined) command.error('give patterns or --patterns, not both');
+  const [fileFlag] = Object.entries(recordOptions(flags)).find(([, value]) => value !== undefined) ?? [];
+  if (fileFlag !== undefined)
+    command.error(`--${fileFlag.replace(/[A-Z]/, '-$&').toLowerCase()} applies only to --patterns`);
+}
+
 export function inputOptions(flags: InputFlags): ReadDocumentsOptions {
   const { include, exclude, gitignore, skipBinary } = flags;
   return { ...recordOptions(flags), include, exclude, gitignore, skipBinary };

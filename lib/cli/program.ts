@@ -4,7 +4,8 @@ import { registerCount } from './count';
 import { registerExtract } from './extract';
 import { registerInfo, registerVerify } from './inspect';
 import { escapeLine } from './output';
-import { registerSearch, registerSpans } from './queries';
+import { registerSpans } from './queries';
+import { registerSearch } from './search';
 import { registerServe } from './serve';
 
 const { version, description } = require('../../package.json') as { version: string; description: string };

@@ -9,6 +9,11 @@ const SLICE_BYTES = 2 ** 18;
 /** Below this length a loop copies faster than a call into Node. */
 const SHORT_BYTES = 64;
 
+export interface NamedPatterns extends PackedPatterns {
+  /** Only for records, and if asked for. */
+  names?: string[];
+}
+
 const isSpace = (byte: number) => byte === 0x20 || byte === 0x09;
 
 function isSpacesOnly(bytes: Buffer, start: number, end: number): boolean {
@@ -63,14 +68,16 @@ async function* packLines(text: Pieces, name: string, warnings: Warnings): Async
   if (!packer.isEmpty) yield packer.take();
 }
 
-async function* packRecords(batches: Batches): AsyncGenerator<PackedPatterns> {
+async function* packRecords(batches: Batches, withNames: boolean): AsyncGenerator<NamedPatterns> {
   const packer = new PatternPacker();
   for await (const batch of batches) {
+    const names: string[] | undefined = withNames ? [] : undefined;
     for (const document of batch) {
       const bytes = Buffer.isBuffer(document.text) ? document.text : await wholeText(document);
       packer.add(bytes, 0, bytes.length);
+      names?.push(document.name);
     }
-    if (!packer.isEmpty) yield packer.take();
+    if (!packer.isEmpty) yield names ? { ...packer.take(), names } : packer.take();
   }
 }
 
@@ -78,8 +85,14 @@ async function* packRecords(batches: Batches): AsyncGenerator<PackedPatterns> {
  * The patterns of a file (`-` is standard input), in batches of bounded size: its records, or else its lines
  * that are not empty. A batch is given as soon as it has come, so a program can hold a dialogue over a pipe.
  */
-export function readPatterns(path: string, options: QueryFileOptions = {}): AsyncGenerator<PackedPatterns> {
+export function readPatterns(
+  path: string,
+  options: QueryFileOptions = {},
+  withNames = false,
+): AsyncGenerator<NamedPatterns> {
   return readQueryFile(path, options, 'lines', ({ format, text, documents }, name, warnings) =>
-    format === 'lines' && text !== undefined ? packLines(text, name, warnings) : packRecords(documents()),
+    format === 'lines' && text !== undefined
+      ? packLines(text, name, warnings)
+      : packRecords(documents(), withNames),
   );
 }

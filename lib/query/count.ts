@@ -1,15 +1,40 @@
 import { allocating, type Collection, native } from '../addon/binding';
 import { finishAll, withControl } from '../addon/jobs';
-import type { NextByte, Patterns, Text } from '../types';
+import { checkMatching, EXACT, isExact, isRegExp, MATCHING_OPTIONS, type MatchRules } from '../match/options';
+import { checkOptions, type Running } from '../support/validate';
+import type { Matching, NextByte, Patterns, Queries, Query, Text } from '../types';
+import { LONE_STEP } from './listings';
+import { hasRegExp } from './match-batches';
+import { countManyMatches, countManyMatchesLater, countMatches, countMatchesLater } from './match-counts';
 import { batchOf, type Slab, snapshotOf, stablePatternBytes } from './patterns';
 
 /** The addon encodes a string of up to this many units on its stack. */
 const SHORT_STRING = 320;
 
-export function count(index: Collection, pattern: Text): number {
-  return typeof pattern === 'string' && pattern.length <= SHORT_STRING
-    ? native.countShortString(index, pattern)
-    : native.countBytes(index, stablePatternBytes('pattern', pattern));
+/** Other second arguments pass, such as the number that `Array#map` adds. */
+export function rulesOf(matching: unknown): MatchRules {
+  if (typeof matching !== 'object' || matching === null) return EXACT;
+  return checkMatching(checkOptions(matching as Matching, MATCHING_OPTIONS));
+}
+
+export function count(index: Collection, query: Query, rules: MatchRules): number {
+  if (!isExact(rules) || isRegExp(query)) return countMatches(index, query, rules);
+  return typeof query === 'string' && query.length <= SHORT_STRING
+    ? native.countShortString(index, query)
+    : native.countBytes(index, stablePatternBytes('pattern', query));
+}
+
+export function countAsync(
+  index: Collection,
+  query: Query,
+  rules: MatchRules,
+  signal: AbortSignal | undefined,
+): Promise<number> {
+  if (!isExact(rules) || isRegExp(query)) return countMatchesLater(index, query, rules, signal);
+  const pattern = stablePatternBytes('pattern', query);
+  return withControl(signal, (control) =>
+    native.countAsync(control, LONE_STEP * pattern.length, index, pattern),
+  );
 }
 
 /** Reused, since making a typed array takes longer than the query. */
@@ -28,7 +53,12 @@ export function nextBytes(index: Collection, pattern: Text): NextByte[] {
   return next;
 }
 
-export function countMany(index: Collection, patterns: Patterns): Float64Array {
+function areExact(queries: Queries, rules: MatchRules): queries is Patterns {
+  return isExact(rules) && !hasRegExp(queries);
+}
+
+export function countMany(index: Collection, patterns: Queries, rules: MatchRules): Float64Array {
+  if (!areExact(patterns, rules)) return countManyMatches(index, patterns, rules);
   return allocating(() => {
     const batch = batchOf(patterns);
     const counts = new Float64Array(batch.count);
@@ -41,10 +71,12 @@ export function countMany(index: Collection, patterns: Patterns): Float64Array {
 
 export function countManyAsync(
   index: Collection,
-  patterns: Patterns,
-  threads: number,
-  signal: AbortSignal | undefined,
+  patterns: Queries,
+  rules: MatchRules,
+  running: Running,
 ): Promise<Float64Array> {
+  if (!areExact(patterns, rules)) return countManyMatchesLater(index, patterns, rules, running);
+  const { threads, signal } = running;
   const batch = allocating(() => snapshotOf(patterns));
   const counts = allocating(() => new Float64Array(batch.count));
   const nextSlab = (): IteratorResult<Slab> => allocating(() => batch.slabs.next());

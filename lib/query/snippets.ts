@@ -1,7 +1,16 @@
 import type { Snippets } from '../addon/binding';
-import type { SearchHit } from '../types';
+import { FmIndexError } from '../errors';
+import { LIMITS } from '../support/limits';
+import { checkInteger } from '../support/validate';
+import type { SearchHit, SearchOptions } from '../types';
 import { unboxed } from './numbers';
+import type { OpenFiles } from './open-files';
+import { mostInHeap, SMALL_ANSWER_BYTES } from './paging';
 
+export const DEFAULT_CONTEXT = 40;
+/** Heap that a hit takes besides its text. */
+export const SNIPPET_BYTES = 256;
+const NAME_COPIES = 3;
 /** Fetched beyond the context, to see whether its last character is whole. */
 export const LOOK_AHEAD = 1;
 const LONGEST_CONTINUATION = 3;
@@ -10,20 +19,44 @@ function isContinuation(byte: number): boolean {
   return (byte & 0xc0) === 0x80;
 }
 
-/** Turns the addon's snippets into hits whose context is cut between characters. */
+export function checkContext({ context = DEFAULT_CONTEXT }: SearchOptions): number {
+  return checkInteger('context', context, 0, LIMITS.patternBytes);
+}
+
+/** Names are of any length, so their share of the heap is known only as they are read. */
+export function nameReader(files: OpenFiles): (document: number) => string | undefined {
+  let unchecked = 0;
+  return (document) => {
+    const { name } = files.label(document);
+    unchecked += 2 * (name?.length ?? 0);
+    if (unchecked > SMALL_ANSWER_BYTES) {
+      // Reading a name takes room for its group, the name itself and the garbage of the last one.
+      if (mostInHeap(NAME_COPIES, unchecked) < NAME_COPIES) {
+        const advice = 'pass a lower limit and page with skip, or use locate';
+        throw new FmIndexError('ERR_TOO_LARGE', `the names of the hits are too long for one call; ${advice}`);
+      }
+      unchecked = 0;
+    }
+    return name;
+  };
+}
+
+/** Turns the addon's snippets into hits whose context is cut between characters. Each has `fields` numbers. */
 export function snippetReader(
+  files: OpenFiles,
   { hits, edges, text }: Snippets,
-  matchLength: number,
+  fields: number,
+  lengthOf: (hit: number) => number,
   context: number,
-  nameOf: (document: number) => string | undefined,
 ): (hit: number) => SearchHit {
+  const nameOf = nameReader(files);
   let named: { document: number; name: string | undefined } | undefined;
   return (hit) => {
-    const document = unboxed(hits[2 * hit]);
-    const offset = unboxed(hits[2 * hit + 1]);
+    const document = unboxed(hits[fields * hit]);
+    const offset = unboxed(hits[fields * hit + 1]);
     if (named?.document !== document) named = { document, name: nameOf(document) };
     const matchStart = edges[hit] + Math.min(offset, context + LOOK_AHEAD);
-    const matchEnd = matchStart + matchLength;
+    const matchEnd = matchStart + lengthOf(hit);
 
     let start = Math.max(edges[hit], matchStart - context);
     const lastStart = start > edges[hit] ? Math.min(matchStart, start + LONGEST_CONTINUATION) : start;

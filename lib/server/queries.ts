@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { HonoRequest } from 'hono';
 import type { FmIndex } from '../fm-index';
-import { DEFAULT_CONTEXT } from '../query/listings';
+import { DEFAULT_CONTEXT } from '../query/snippets';
 import { decodeBase64 } from './base64';
 import { readBody } from './body';
 import { decodePatterns, encodeCounts } from './count-codec';

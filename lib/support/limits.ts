@@ -8,6 +8,16 @@ export const LIMITS = {
   unlimitedHits: 10_000_000,
   /** Hits of a `search` that has no `limit`. */
   unlimitedSnippets: 1_000_000,
+  /** What one way of answering an inexact query may take in one file, as bytes decoded: a few seconds. */
+  matchWork: 2 ** 27,
+  /** Edges of a query's automaton. */
+  automatonEdges: 2 ** 18,
+  /** Characters of a regular expression. */
+  regexLength: 2 ** 16,
+  /** Nesting of its groups. */
+  regexDepth: 200,
+  /** Its different `\p{...}`. */
+  regexProperties: 16,
   /** Spans of one `sharedSpans` call. */
   spans: 10_000_000,
   /** One `extract` call. */

@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { inspect, types } from 'node:util';
-import type { Text } from '../types';
+import type { Abortable, Text, Threaded } from '../types';
 import { groupCoreQuota } from './cgroups';
 
 /** A short, single-line account of a value, for error messages. */
@@ -84,6 +84,15 @@ export function checkThreads(threads: number | undefined): number {
   // Read once, since every batch of queries comes here.
   coreQuota ??= Math.ceil(groupCoreQuota());
   return Math.min(cores, coreQuota);
+}
+
+export interface Running {
+  threads: number;
+  signal: AbortSignal | undefined;
+}
+
+export function checkRunning({ threads, signal }: Abortable & Threaded): Running {
+  return { threads: checkThreads(threads), signal: checkSignal(signal) };
 }
 
 export function checkCallback<T>(name: string, value: T | undefined): T | undefined {

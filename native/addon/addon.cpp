@@ -48,6 +48,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   define<releaseAsync>(exports, "releaseAsync");
   exportStorage(exports);
   exportQueries(exports);
+  exportMatching(exports);
   exportSorting(exports);
   exportPacking(exports);
   exportToolkit(exports);

@@ -1,4 +1,4 @@
-// lib/native.ts declares every function that is exported here.
+// lib/addon declares every function that is exported here.
 #pragma once
 
 #include <napi.h>
@@ -33,6 +33,7 @@ inline Napi::Value noResult(Napi::Env env) { return env.Undefined(); }
 
 void exportStorage(Napi::Object exports);
 void exportQueries(Napi::Object exports);
+void exportMatching(Napi::Object exports);
 void exportSorting(Napi::Object exports);
 void exportPacking(Napi::Object exports);
 void exportToolkit(Napi::Object exports);

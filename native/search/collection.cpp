@@ -54,14 +54,24 @@ std::vector<Hit> Collection::locate(ByteView pattern, Page page, QueryThreads& t
 }
 
 Snippets Collection::search(ByteView pattern, Page page, uint64_t context, QueryThreads& threads) const {
-  Snippets snippets{locate(pattern, page, threads), {0}, {}};
-  std::vector<std::vector<Extent>> extents(parts_.size());
-  for (const Hit& hit : snippets.hits) {
+  std::vector<Hit> hits = locate(pattern, page, threads);
+  const auto matchAt = [&](size_t hit) { return std::pair<Hit, uint64_t>(hits[hit], pattern.size()); };
+  return {textAround(hits.size(), matchAt, context, threads), std::move(hits)};
+}
+
+Excerpts Collection::textAround(size_t count, const std::function<std::pair<Hit, uint64_t>(size_t)>& matchAt,
+                                uint64_t context, QueryThreads& threads) const {
+  Excerpts snippets;
+  std::vector<std::pair<size_t, std::vector<Extent>>> stretches;  // of hits in one file
+  for (size_t i = 0; i < count; ++i) {
+    const auto [hit, length] = matchAt(i);
     const Extent document = extentOf(hit.document);
     const uint64_t match = document.begin + hit.offset;
     const Extent snippet{match - std::min(context, hit.offset),
-                         std::min(document.end, match + pattern.size() + context)};
-    extents[partOf(hit.document)].push_back(snippet);
+                         std::min(document.end, match + length + context)};
+    const size_t part = partOf(hit.document);
+    if (stretches.empty() || stretches.back().first != part) stretches.emplace_back().first = part;
+    stretches.back().second.push_back(snippet);
     snippets.edges.push_back(snippets.edges.back() + snippet.size());
     if (snippets.edges.back() > kMostSnippetBytes) {
       throw Error("ERR_TOO_LARGE",
@@ -70,14 +80,15 @@ Snippets Collection::search(ByteView pattern, Page page, uint64_t context, Query
   }
   snippets.text.resize(snippets.edges.back());
   size_t done = 0;
-  for (size_t part = 0; part < parts_.size(); ++part) {
-    const uint64_t bytes = snippets.edges[done + extents[part].size()] - snippets.edges[done];
-    const uint64_t fewest = kFewestBytesForThread * extents[part].size() / (bytes + 1) + 1;
-    threads.share(extents[part].size(), fewest, [&](uint64_t begin, uint64_t end) {
-      extractText(*parts_[part], std::span(extents[part]).subspan(begin, end - begin),
+  for (const auto& stretch : stretches) {
+    const std::span<const Extent> extents = stretch.second;
+    const uint64_t bytes = snippets.edges[done + extents.size()] - snippets.edges[done];
+    const uint64_t fewest = kFewestBytesForThread * extents.size() / (bytes + 1) + 1;
+    threads.share(extents.size(), fewest, [&](uint64_t begin, uint64_t end) {
+      extractText(*parts_[stretch.first], extents.subspan(begin, end - begin),
                   snippets.text.data() + snippets.edges[done + begin], threads.control());
     });
-    done += extents[part].size();
+    done += extents.size();
   }
   return snippets;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -16,11 +17,15 @@ struct Page {
   uint64_t limit;
 };
 
-// Hits with the text around them. Snippet i is text[edges[i]] up to text[edges[i + 1]].
-struct Snippets {
-  std::vector<Hit> hits;
-  std::vector<uint64_t> edges;
+// Excerpt i is text[edges[i]] up to text[edges[i + 1]].
+struct Excerpts {
+  std::vector<uint64_t> edges{0};
   Bytes text;
+};
+
+// Hits with the text around them.
+struct Snippets : Excerpts {
+  std::vector<Hit> hits;
 };
 
 // One or more index files that answer as one. Document numbers run on from file to file.
@@ -39,8 +44,12 @@ class Collection {
   std::array<double, 256> nextBytes(ByteView pattern) const;
   std::vector<Hit> locate(ByteView pattern, Page page, QueryThreads& threads) const;
 
-  // Each snippet has `context` bytes on both sides of the match, or what the document has.
   Snippets search(ByteView pattern, Page page, uint64_t context, QueryThreads& threads) const;
+
+  // matchAt(i) gives a place and a length. Each excerpt has `context` bytes on
+  // both sides of its match, or what the document has.
+  Excerpts textAround(size_t count, const std::function<std::pair<Hit, uint64_t>(size_t)>& matchAt,
+                      uint64_t context, QueryThreads& threads) const;
 
   uint64_t documentLength(uint64_t document) const;
   void extract(uint64_t document, uint64_t start, std::span<uint8_t> out, const Control& control) const;

@@ -14,14 +14,18 @@ constexpr uint64_t kFewestRowsForThread = 2048;
 // Walks many rows forward through the text at once, until each reaches a sampled position.
 class Locator {
  public:
-  // Writes the text position of each row, in no order.
-  Locator(const Index& index, Range rows, uint64_t* positions)
-      : index_(index), waiting_(rows), out_(positions) {}
+  // Replaces each row with its text position.
+  Locator(const Index& index, std::span<uint64_t> rows) : index_(index), waiting_(rows) {}
 
   // A move's tag counts its steps.
   void run(const Control& control) {
-    while (live_ > 0 || waiting_.size() > 0) {
-      for (; live_ < kBatch && waiting_.size() > 0; ++waiting_.lo) moves_[live_++] = {waiting_.lo, 0, 0};
+    while (live_ > 0 || !waiting_.empty()) {
+      const size_t joining = std::min(kBatch - live_, waiting_.size());
+      for (uint64_t& row : waiting_.first(joining)) {
+        outs_[live_] = &row;
+        moves_[live_++] = {row, 0, 0};
+      }
+      waiting_ = waiting_.subspan(joining);
       control.check();
       if (index_.bwt.isPaging()) {
         for (const Move& move : std::span(moves_).first(live_)) index_.samples.request(move.row);
@@ -43,6 +47,7 @@ class Locator {
     const SampleView* view;
     uint32_t sample;
     uint32_t steps;
+    uint64_t* out;
   };
 
   template <class Fetch>
@@ -65,7 +70,8 @@ class Locator {
       const Move move = moves_[i];
       const uint32_t sample = lookups[i].view->find(lookups[i].bucket, static_cast<uint8_t>(move.row));
       mostSteps = std::max(mostSteps, move.tag);
-      arrivals[i - kept] = {lookups[i].view, sample, move.tag};
+      arrivals[i - kept] = {lookups[i].view, sample, move.tag, outs_[i]};
+      outs_[kept] = outs_[i];
       moves_[kept] = {move.row, 0, move.tag + 1};
       kept += sample == SampleView::kNotSampled;
     }
@@ -77,13 +83,13 @@ class Locator {
     for (const Arrival& arrival : std::span(arrivals).first(live - kept)) {
       // A walk that passes the end of the text goes on from its start.
       const uint64_t position = arrival.view->value(arrival.sample) * sampleRate;
-      *out_++ = (position < arrival.steps ? position + rows : position) - arrival.steps;
+      *arrival.out = (position < arrival.steps ? position + rows : position) - arrival.steps;
     }
   }
 
   const Index& index_;
-  Range waiting_;
-  uint64_t* out_;
+  std::span<uint64_t> waiting_;
+  std::array<uint64_t*, kBatch> outs_{};
   std::array<Move, kBatch> moves_{};
   size_t live_ = 0;
 };
@@ -109,11 +115,22 @@ void sortPositions(std::vector<uint64_t>& positions, uint64_t limit, const Contr
 
 }  // namespace
 
+void turnRowsToPositions(const Index& index, std::span<uint64_t> rows, const Control& control) {
+  if (rows.empty()) return;
+  require(index.file.header().sampleRate > 0, "a count-only index cannot locate");
+  Locator(index, rows).run(control);
+}
+
+void turnRowsToPositions(const Index& index, std::span<uint64_t> rows, QueryThreads& threads) {
+  threads.share(rows.size(), kFewestRowsForThread, [&](uint64_t begin, uint64_t end) {
+    turnRowsToPositions(index, rows.subspan(begin, end - begin), threads.control());
+  });
+}
+
 void locateRows(const Index& index, Range rows, uint64_t length, Hit* hits, QueryThreads& threads) {
   std::vector<uint64_t> ends(rows.size());
-  threads.share(rows.size(), kFewestRowsForThread, [&](uint64_t begin, uint64_t end) {
-    Locator(index, {rows.lo + begin, rows.lo + end}, ends.data() + begin).run(threads.control());
-  });
+  std::iota(ends.begin(), ends.end(), rows.lo);
+  turnRowsToPositions(index, ends, threads);
   sortPositions(ends, index.file.rows(), threads.control());
   threads.share(ends.size(), kFewestRowsForThread, [&](uint64_t begin, uint64_t stop) {
     uint64_t document = 0;

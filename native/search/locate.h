@@ -10,8 +10,11 @@ struct Hit {
   uint64_t offset;
 };
 
-// Writes where the matches in `rows`, all `length` bytes long, begin. Sorted. Each takes half the sample rate
-// in LF steps, on average.
+// Replaces each row with the length of its prefix. Each takes half the sample rate in LF steps, on average.
+void turnRowsToPositions(const Index& index, std::span<uint64_t> rows, const Control& control);
+void turnRowsToPositions(const Index& index, std::span<uint64_t> rows, QueryThreads& threads);
+
+// Writes where the matches in `rows`, all `length` bytes long, begin. Sorted.
 void locateRows(const Index& index, Range rows, uint64_t length, Hit* hits, QueryThreads& threads);
 
 }  // namespace blockfm

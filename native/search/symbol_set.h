@@ -2,6 +2,7 @@
 
 #include <array>
 #include <bit>
+#include <cstddef>
 
 #include "rank/alphabet.h"
 
@@ -34,19 +35,19 @@ class SymbolSet {
   bool has(unsigned symbol) const { return (words_[symbol / 64] >> symbol % 64 & 1) != 0; }
 
   SymbolSet& operator|=(const SymbolSet& other) {
-    for (size_t i = 0; i < words_.size(); ++i) words_[i] |= other.words_[i];
+    for (std::size_t i = 0; i < words_.size(); ++i) words_[i] |= other.words_[i];
     return *this;
   }
 
   SymbolSet& operator&=(const SymbolSet& other) {
-    for (size_t i = 0; i < words_.size(); ++i) words_[i] &= other.words_[i];
+    for (std::size_t i = 0; i < words_.size(); ++i) words_[i] &= other.words_[i];
     return *this;
   }
 
   // In ascending order.
   template <class Visit>
   void forEach(Visit visit) const {
-    for (size_t i = 0; i < words_.size(); ++i) {
+    for (std::size_t i = 0; i < words_.size(); ++i) {
       for (uint64_t word = words_[i]; word != 0; word &= word - 1)
         visit(static_cast<Symbol>(64 * i + std::countr_zero(word)));
     }

@@ -1,0 +1,236 @@
+// Patterns in any letter case. Each character stands for a small trie of the UTF-8 of its cases, which all
+// patterns share. A branch is a place in its pattern and a node of such a trie.
+#include <optional>
+#include <unordered_map>
+
+#include "search/match/pattern_finders.h"
+#include "search/match/pattern_groups.h"
+#include "search/match/walker.h"
+
+namespace blockfm {
+namespace {
+
+constexpr size_t kGroup = 2048;
+
+struct Character {
+  uint32_t codePoint;
+  uint32_t size;
+};
+
+Bytes encode(uint32_t codePoint) {
+  if (codePoint < 0x80) return {static_cast<uint8_t>(codePoint)};
+  const unsigned size = codePoint < 0x800 ? 2 : codePoint < 0x10000 ? 3 : 4;
+  Bytes bytes(size);
+  for (unsigned i = size; i-- > 1; codePoint >>= 6) bytes[i] = 0x80 | (codePoint & 0x3f);
+  bytes[0] = static_cast<uint8_t>(0xff00 >> size | codePoint);
+  return bytes;
+}
+
+// Nothing unless the bytes start with the shortest form of a character beyond ASCII.
+std::optional<Character> decode(ByteView bytes) {
+  constexpr std::array<uint32_t, 5> kLeast{0, 0, 0x80, 0x800, 0x10000};
+  const auto size = static_cast<uint32_t>(std::countl_one(bytes[0]));
+  if (size < 2 || size > 4 || size > bytes.size()) return {};
+  uint32_t codePoint = bytes[0] & 0x7f >> size;
+  for (const uint8_t byte : bytes.subspan(1, size - 1)) {
+    if (byte >> 6 != 2) return {};
+    codePoint = codePoint << 6 | (byte & 0x3f);
+  }
+  if (codePoint < kLeast[size]) return {};
+  return Character{codePoint, size};
+}
+
+// The tries of the characters met so far, less the cases that one index lacks.
+class CaseTries {
+ public:
+  static constexpr uint32_t kNoWay = 0;
+  static constexpr uint32_t kDone = 1;
+
+  struct Node {
+    Choices choices;
+    std::array<uint32_t, Choices::kFew> targets;  // of choices.few
+
+    uint32_t after(uint32_t symbol) const {
+      uint32_t target = kNoWay;
+      for (size_t i = 0; i < Choices::kFew; ++i) target |= choices.few[i] == symbol ? targets[i] : kNoWay;
+      return target;
+    }
+  };
+
+  CaseTries(const Index& index, std::span<const uint32_t> cases)
+      : index_(index), cases_(cases), nodes_(kDone + 1, {Choices({}, index.file.alphabet()), {}}) {}
+
+  const Node& operator[](uint32_t node) const { return nodes_[node]; }
+
+  // The root for the character at `at`, which moves past it.
+  BLOCKFM_INLINE uint32_t enter(const uint8_t* bytes, uint32_t& at, uint32_t end) {
+    const uint8_t byte = bytes[at];
+    if (byte >= 0x80 || byteRoots_[byte] == kNoWay) [[unlikely]] {
+      return enterRare(bytes, at, end);
+    }
+    ++at;
+    return byteRoots_[byte];
+  }
+
+ private:
+  BLOCKFM_NOINLINE uint32_t enterRare(const uint8_t* bytes, uint32_t& at, uint32_t end) {
+    if (const auto character = decode({bytes + at, bytes + end})) {
+      at += character->size;
+      uint32_t& root = roots_[character->codePoint];
+      if (root == kNoWay) root = build(casesOf(character->codePoint), 0);
+      return root;
+    }
+    const uint8_t byte = bytes[at++];
+    uint32_t& root = byteRoots_[byte];
+    if (root == kNoWay) root = build(byte < 0x80 ? casesOf(byte) : std::vector<Bytes>{{byte}}, 0);
+    return root;
+  }
+
+  uint32_t nextCase(uint32_t codePoint) const {
+    size_t first = 0;
+    for (size_t after = cases_.size() / 2; first < after;) {
+      const size_t middle = (first + after) / 2;
+      if (cases_[2 * middle] == codePoint) return cases_[2 * middle + 1];
+      cases_[2 * middle] < codePoint ? first = middle + 1 : after = middle;
+    }
+    return codePoint;
+  }
+
+  // Every k and s would otherwise cost a step for the Kelvin sign and the long s.
+  std::vector<Bytes> casesOf(uint32_t codePoint) const {
+    std::vector<Bytes> cases{encode(codePoint)};
+    size_t seen = 1;
+    for (uint32_t other = nextCase(codePoint); other != codePoint; other = nextCase(other)) {
+      require(++seen <= Choices::kFew, "a letter has at most four cases");
+      Bytes bytes = encode(other);
+      if (bytes.size() == cases[0].size() || findRange(index_, bytes, Control()).size() > 0)
+        cases.push_back(std::move(bytes));
+    }
+    return cases;
+  }
+
+  // The strings share their first `depth` bytes, and none starts another.
+  uint32_t build(const std::vector<Bytes>& strings, size_t depth) {
+    SymbolSet symbols;
+    for (const Bytes& string : strings) {
+      if (string.size() == depth) return kDone;
+      symbols.add(symbolOf(string[depth]));
+    }
+    Node node{Choices(symbols, index_.file.alphabet()), {}};
+    for (uint32_t i = 0; i < node.choices.count; ++i) {
+      std::vector<Bytes> below;
+      for (const Bytes& string : strings) {
+        if (symbolOf(string[depth]) == node.choices.few[i]) below.push_back(string);
+      }
+      node.targets[i] = build(below, depth + 1);
+    }
+    nodes_.push_back(node);
+    return static_cast<uint32_t>(nodes_.size() - 1);
+  }
+
+  const Index& index_;
+  std::span<const uint32_t> cases_;
+  std::vector<Node> nodes_;
+  std::array<uint32_t, 256> byteRoots_{};
+  std::unordered_map<uint32_t, uint32_t> roots_;
+};
+
+class CaseBlindWalk {
+ public:
+  struct State {
+    uint32_t member;  // of the group
+    uint32_t next;    // where the character after this one starts
+    uint32_t node;
+    uint32_t length;
+  };
+
+  CaseBlindWalk(const Index& index, const PatternBatch& batch, CaseTries& tries, Findings& findings)
+      : index_(index),
+        batch_(batch),
+        bytes_(batch.patterns.bytes.data()),
+        tries_(tries),
+        findings_(findings),
+        keepsHits_(findings.keepsHits()),
+        walker_(index) {}
+
+  void run(uint32_t begin, uint32_t end) {
+    first_ = begin;
+    members_.resize(end - begin);
+    for (uint32_t member = 0; member < members_.size(); ++member) {
+      uint32_t at = batch_.patterns.offsets[begin + member];
+      const uint32_t stop = batch_.patterns.offsets[begin + member + 1];
+      members_[member] = {stop, batch_.mostWork / kWalkStepCost};
+      if (at == stop || index_.file.rows() == 0) continue;
+      const uint32_t root = tries_.enter(bytes_, at, stop);
+      walker_.push(index_.allRows(), {member, at, root, 0});
+    }
+    Budget unbounded(batch_.control, UINT64_MAX);
+    walker_.run(*this, unbounded);
+    std::sort(runs_.begin(), runs_.end(), comesFirst);
+    for (const RowRun& run : runs_) findings_.add(run);
+  }
+
+  const Choices& choicesOf(const State& state) const { return tries_[state.node].choices; }
+
+  BLOCKFM_INLINE void follow(State state, const Step& step) {
+    state.node = tries_[state.node].after(step.symbol);
+    if (state.node == CaseTries::kNoWay) return;
+    Member& member = members_[state.member];
+    if (member.stepsLeft-- == 0) throw TooBroad();
+    ++state.length;
+    if (state.node == CaseTries::kDone) {
+      if (state.next == member.end) return report(state, step.range);
+      state.node = tries_.enter(bytes_, state.next, member.end);
+    }
+    walker_.push(step.range, state);
+  }
+
+ private:
+  struct Member {
+    uint32_t end;
+    uint64_t stepsLeft;
+  };
+
+  void report(const State& state, Range rows) {
+    const uint32_t query = first_ + state.member;
+    if (!keepsHits_) return findings_.addCount(query, rows.size());
+    keepInGroup(runs_, {rows, state.length, {query, state.length, 0, false}});
+  }
+
+  const Index& index_;
+  const PatternBatch& batch_;
+  const uint8_t* bytes_;
+  CaseTries& tries_;
+  Findings& findings_;
+  bool keepsHits_;
+  Walker<State> walker_;
+  uint32_t first_ = 0;
+  std::vector<Member> members_;
+  std::vector<RowRun> runs_;
+};
+
+class CaseBlindFinder final : public Finder {
+ public:
+  CaseBlindFinder(PatternBatch batch, std::span<const uint32_t> cases) : batch_(batch), cases_(cases) {}
+
+  size_t queries() const override { return batch_.patterns.size(); }
+
+  void find(const Index& index, Findings& findings) override {
+    CaseTries tries(index, cases_);
+    inGroups(queries(), kGroup, [&](uint32_t begin, uint32_t end) {
+      CaseBlindWalk(index, batch_, tries, findings).run(begin, end);
+    });
+  }
+
+ private:
+  PatternBatch batch_;
+  std::span<const uint32_t> cases_;
+};
+
+}  // namespace
+
+std::unique_ptr<Finder> caseBlindFinder(PatternBatch batch, std::span<const uint32_t> cases) {
+  return std::make_unique<CaseBlindFinder>(batch, cases);
+}
+
+}  // namespace blockfm
