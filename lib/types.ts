@@ -238,7 +238,7 @@ export interface IndexSizes {
   rankCounters: number;
   /** The trees' shapes, and each symbol's rank at the start of each block. */
   blockHeaders: number;
-  /** What `locate` and `extract` need. */
+  /** What `locate` and `extract` need, and the counts of newlines. */
   samples: number;
   /** Where documents start, and their names and metadata. */
   documents: number;

@@ -35,9 +35,14 @@ async function writeIndex({ name, documents, size, shape, resources, output, old
   try {
     budget.checkWhole(index.old, size ?? 0);
     const writer = new IndexWriter(output);
-    const feeder = new DocumentFeeder(writer, (...text) => index.add(...text), supervisor.signal);
+    const feeder = new DocumentFeeder(
+      writer,
+      shape.sampleRate,
+      (...text) => index.add(...text),
+      supervisor.signal,
+    );
     supervisor.beginReading();
-    if (old) await feeder.continueFrom(old);
+    if (old) await feeder.continueFrom(old, threads);
     await feeder.feed(documents);
     return await index.finish(writer, feeder.documents);
   } catch (error) {

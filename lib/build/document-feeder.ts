@@ -2,6 +2,7 @@ import { FmIndexError } from '../errors';
 import type { IndexFile } from '../format/index-file';
 import type { IndexWriter } from '../format/index-writer';
 import { LabelWriter } from '../format/labels';
+import { LinesWriter } from '../format/lines';
 import { StartsWriter } from '../format/starts';
 import { LIMITS } from '../support/limits';
 import { Pacer } from '../support/pacer';
@@ -28,8 +29,9 @@ function isHighSurrogate(unit: number): boolean {
 }
 
 /**
- * Joins documents into one text with a separator between each two, and writes their starts and labels
- * to the file as they pass. Small documents are staged, so that they cost no promise and no native call.
+ * Joins documents into one text with a separator between each two, and writes their starts, labels and
+ * newline counts to the file as they pass. Small documents are staged, so that they cost no promise and no
+ * native call.
  */
 export class DocumentFeeder {
   readonly #consume: TextConsumer;
@@ -37,6 +39,7 @@ export class DocumentFeeder {
   readonly #pacer: Pacer;
   readonly #starts: StartsWriter;
   readonly #labels: LabelWriter;
+  readonly #lines: LinesWriter;
   readonly #stage = Buffer.allocUnsafe(STAGE_BYTES);
   readonly #separators = new Uint32Array(STAGE_SEPARATORS);
   #staged = 0;
@@ -46,23 +49,25 @@ export class DocumentFeeder {
   #documents = 0;
   #oldDocuments = 0;
 
-  constructor(writer: IndexWriter, consume: TextConsumer, signal: AbortSignal) {
+  constructor(writer: IndexWriter, sampleRate: number, consume: TextConsumer, signal: AbortSignal) {
     this.#consume = consume;
     this.#signal = signal;
     this.#pacer = new Pacer(signal);
     this.#starts = new StartsWriter(writer);
     this.#labels = new LabelWriter(writer);
+    this.#lines = new LinesWriter(writer, sampleRate);
   }
 
   get documents(): number {
     return this.#documents;
   }
 
-  async continueFrom(old: IndexFile): Promise<void> {
+  async continueFrom(old: IndexFile, threads: number): Promise<void> {
     this.#position = old.rows - 1;
     this.#documents = this.#oldDocuments = old.header.documents;
     await this.#starts.continueFrom(old);
     await this.#labels.continueFrom(old);
+    await this.#lines.continueFrom(old, threads, this.#signal);
   }
 
   async feed(documents: Documents): Promise<void> {
@@ -77,6 +82,7 @@ export class DocumentFeeder {
     await this.#drain();
     await this.#starts.flush();
     await this.#labels.finish();
+    await this.#lines.finish();
   }
 
   #add(given: unknown): Promise<void> | undefined {
@@ -98,6 +104,8 @@ export class DocumentFeeder {
   async #addSlowly(document: CheckedDocument): Promise<void> {
     const { text } = document;
     const length = isText(text) ? text.length : 0;
+    // The parcels of the text so far go first, so that their order does not depend on how it was staged.
+    if (this.#starts.isFull || this.#labels.isFull) await this.#drain();
     if (this.#starts.isFull) await this.#starts.flush();
     if (this.#labels.isFull) await this.#labels.flush();
     if (this.#staged === STAGE_BYTES || this.#stagedSeparators === STAGE_SEPARATORS) await this.#drain();
@@ -111,7 +119,10 @@ export class DocumentFeeder {
   }
 
   #begin({ label }: CheckedDocument): void {
-    if (this.#documents > 0) this.#separators[this.#stagedSeparators++] = this.#staged++;
+    if (this.#documents > 0) {
+      this.#separators[this.#stagedSeparators++] = this.#staged;
+      this.#stage[this.#staged++] = 0;
+    }
     this.#starts.add(this.#position + this.#staged);
     this.#labels.add(this.#documents++, label);
   }
@@ -148,10 +159,10 @@ export class DocumentFeeder {
         'one index file holds up to 1 TiB; build several and open them as one',
       );
     }
-    await this.#consume(
-      this.#stage.subarray(0, this.#staged),
-      this.#separators.subarray(0, this.#stagedSeparators),
-    );
+    const bytes = this.#stage.subarray(0, this.#staged);
+    const separators = this.#separators.subarray(0, this.#stagedSeparators);
+    await this.#lines.add(bytes, separators);
+    await this.#consume(bytes, separators);
     this.#staged = 0;
     this.#stagedSeparators = 0;
     await this.#pacer.breathe();

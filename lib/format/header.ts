@@ -12,6 +12,7 @@ import {
   HEADER_BYTES,
   LARGEST_BLOCK_SHIFT,
   LARGEST_SUPERBLOCK_SHIFT,
+  OPTIONAL_SECTIONS,
   PARCEL_ALIGNMENT,
   readUint64,
   Section,
@@ -104,7 +105,7 @@ export function encodeDirectory(
   for (const [i, [type, parcels]] of ascending.entries()) {
     const offset = tableOffset + LISTING_BYTES * i;
     bytes.writeUInt32LE(type, offset);
-    bytes.writeUInt32LE(REQUIRED, offset + 4);
+    bytes.writeUInt32LE(OPTIONAL_SECTIONS.has(type) ? 0 : REQUIRED, offset + 4);
     writeUint64(bytes, offset + 8, parcels.length);
   }
   return bytes;

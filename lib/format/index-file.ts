@@ -114,11 +114,16 @@ export class IndexFile {
       const bytes = this.parcel(section, parcel);
       resident += bytes.length;
       if (resident > COPY_BYTES || parcel === count - 1) {
-        native.dropResidentPages(this.#storage);
+        this.dropResidentPages();
         resident = 0;
       }
       yield bytes;
     }
+  }
+
+  /** A mapped file leaves the process's memory until it is next read. */
+  dropResidentPages(): void {
+    native.dropResidentPages(this.#storage);
   }
 
   bytes(start: number, end: number): Buffer {

@@ -55,8 +55,8 @@ export class IndexWriter {
         fileBytes: this.#size,
         directoryOffset,
         directoryChecksum: native.checksum(directory),
-        sampleBytes: this.#bytesIn(Section.samples, Section.anchors),
-        documentBytes: this.#bytesIn(Section.starts, Section.labels, Section.labelIndex),
+        sampleBytes: this.#bytesIn(Section.samples, Section.anchors, Section.lines),
+        documentBytes: this.#bytesIn(Section.starts, Section.labels, Section.labelIndex, Section.names),
       },
       this.#sections.size,
     );

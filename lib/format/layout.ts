@@ -20,8 +20,13 @@ export const Section = {
   labels: 6,
   labelIndex: 7,
   quadTree: 8,
+  lines: 9,
+  names: 10,
 } as const;
 export type Section = (typeof Section)[keyof typeof Section];
+
+/** They only make answers quicker, so a reader may ignore them and a file may lack them. */
+export const OPTIONAL_SECTIONS: ReadonlySet<Section> = new Set([Section.lines, Section.names]);
 
 export const SMALLEST_BLOCK_SHIFT = 6;
 export const LARGEST_BLOCK_SHIFT = 15;

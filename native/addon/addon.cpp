@@ -51,6 +51,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exportMatching(exports);
   exportSorting(exports);
   exportPacking(exports);
+  exportText(exports);
   exportToolkit(exports);
   return exports;
 }

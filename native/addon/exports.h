@@ -36,6 +36,7 @@ void exportQueries(Napi::Object exports);
 void exportMatching(Napi::Object exports);
 void exportSorting(Napi::Object exports);
 void exportPacking(Napi::Object exports);
+void exportText(Napi::Object exports);
 void exportToolkit(Napi::Object exports);
 
 }  // namespace blockfm::addon

@@ -9,7 +9,8 @@ namespace blockfm {
 namespace {
 
 constexpr std::array<const char*, kSections> kSectionNames = {
-    "tree", "shape", "boundaries", "samples", "anchors", "starts", "labels", "label index", "quad tree"};
+    "tree",   "shape",       "boundaries", "samples", "anchors", "starts",
+    "labels", "label index", "quad tree",  "lines",   "names"};
 
 std::string blame(const std::string& name, uint64_t type) {
   const std::string kind = type < kSections ? kSectionNames[type] : "type " + std::to_string(type);

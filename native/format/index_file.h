@@ -22,11 +22,13 @@ enum class SectionId : uint8_t {
   kStarts,
   kLabels,
   kLabelIndex,
-  kQuadTree
+  kQuadTree,
+  kLines,
+  kNames
 };
 
 constexpr size_t kVariants = 5;
-constexpr size_t kSections = 9;
+constexpr size_t kSections = 11;
 constexpr uint64_t kMaxRows = uint64_t{1} << 40;
 
 // A row of the table of sections. A type that is no SectionId is one that this release may ignore.

@@ -7,7 +7,7 @@
 
 namespace blockfm {
 
-// Writes the text of the extents, one after the other. Each lies within a document. The stretches
+// Writes the text of the extents, one after the other. A boundary becomes the byte 255. The stretches
 // between anchors are walked side by side, those of different extents too.
 void extractText(const Index& index, std::span<const Extent> extents, uint8_t* out, const Control& control);
 

@@ -6,6 +6,7 @@
 #include "format/anchors.h"
 #include "format/documents.h"
 #include "format/index_file.h"
+#include "format/lines.h"
 #include "format/samples.h"
 #include "search/disk_aware_bwt.h"
 #include "search/prefix_table.h"
@@ -39,7 +40,8 @@ struct Index {
         samples(rows->samples),
         prefixes(file.rows()),
         anchors(file),
-        documents(file) {}
+        documents(file),
+        lines(file) {}
 
   Range allRows() const { return rows->allRows(); }
 
@@ -50,6 +52,7 @@ struct Index {
   const PrefixTable prefixes;
   const Anchors anchors;
   const Documents documents;
+  const Lines lines;
 };
 
 }  // namespace blockfm

@@ -29,6 +29,8 @@ async function readerSeeds(): Promise<Uint8Array[]> {
     [[varied, 'a'.repeat(200)], { blockSize: 64, sampleRate: 16 }],
     [[varied], { variant: 'fixed-block-rrr', blockSize: 64 }],
     [[varied, 'xy'.repeat(900)], { variant: 'affmi' }],
+    // Long enough to have counts of newlines.
+    [['ab\n'.repeat(2000), `${'a'.repeat(99)}\n`.repeat(500)], { variant: 'fixed-block-rrr' }],
   ];
   for (const variant of VARIANTS) {
     builds.push([[{ text: SEED_TEXT.repeat(6), name: 'a' }, '', 'banana'], { variant, sampleRate: 4 }]);

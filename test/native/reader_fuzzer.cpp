@@ -80,6 +80,19 @@ void walk(const Collection& index, const IndexHeader& header, Answers& answers) 
   }
 }
 
+void numberLines(const Index& index, Answers& answers) {
+  if (!index.lines.present()) return;
+  const uint64_t last = index.file.rows() - 1;
+  for (const uint64_t position : {uint64_t{0}, last / 3, last - last / 16, last}) {
+    attempt(answers, [&] {
+      const LineStretch stretch = index.lines.at(position);
+      check(stretch.begin <= position && position <= stretch.end && stretch.end <= last,
+            "a stretch holds its position, and lies within the text");
+      answers.insert(answers.end(), {stretch.newlinesBefore, stretch.newlinesWithin});
+    });
+  }
+}
+
 void merge(const std::shared_ptr<const RowIndex>& old) {
   Control control;
   const auto chunk = std::make_shared<TextChunk>();
@@ -117,7 +130,9 @@ Answers answersOf(const FencedFile& file, const Kernel& kernel, bool withMerge) 
   attempt(answers, [&] {
     const auto rows = std::make_shared<RowIndex>(IndexFile("input", file.storage, file.header), kernel);
     if (withMerge && rows->file.variant() <= Variant::kFixedBlockRrr) attempt(ignored, [&] { merge(rows); });
-    const Collection index({std::make_shared<Index>(rows)});
+    const auto part = std::make_shared<Index>(rows);
+    const Collection index({part});
+    numberLines(*part, answers);
     count(index, answers);
     const uint64_t longestWalk = std::min(file.header.sampleRate, rows->file.rows());
     if (longestWalk > 0 && longestWalk <= kLongestWalk) walk(index, file.header, answers);

@@ -15,6 +15,8 @@ const SECTIONS = [
   'labels',
   'label index',
   'quad tree',
+  'lines',
+  'names',
 ];
 
 const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
