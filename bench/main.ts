@@ -1,10 +1,12 @@
 import { parseArgs } from 'node:util';
+import { bowtieSuite } from './suites/bowtie';
 import { buildSuite } from './suites/build';
 import { cappedSuite, coldSuite } from './suites/cold';
 import { countSuite } from './suites/count';
 import { instructionsSuite } from './suites/instructions';
 import { linuxBuildSuite, linuxSuite } from './suites/linux';
 import { locateSuite } from './suites/locate';
+import { matchingSuite, regexSuite } from './suites/matching';
 import { readSuite } from './suites/read';
 import { releaseCountSuite, releaseLocateSuite, releaseRrrSuite, releaseSuite } from './suites/release';
 import { rrrSuite } from './suites/rrr';
@@ -21,6 +23,9 @@ const SUITES = new Map([
   ['linux', linuxSuite],
   ['linux-build', linuxBuildSuite],
   ['threads', threadsSuite],
+  ['matching', matchingSuite],
+  ['regex', regexSuite],
+  ['bowtie', bowtieSuite],
   ['release', releaseSuite],
   ['release-count', releaseCountSuite],
   ['release-locate', releaseLocateSuite],
@@ -44,9 +49,12 @@ Suites (default: ${DEFAULT_SUITES.join(' ')}), and the corpora that they take un
   shapes  other patterns, kernels, sizes and texts; memory speed      sources
   linux   linux-build, and then the peers on the same text            linux
   threads locateAsync and searchAsync on two threads                  english, dna, xml, sources
+  regex   count of regular expressions, beside ripgrep                linux
+  bowtie  reads with mismatches, beside bowtie and seqkit             dna
 
 Against the release, which is built from git history when first needed:
   release       release-count, release-locate and release-rrr         english, dna, xml, sources
+  matching      nextBytes; and ignoreCase against exact               english, sources
   linux-build   a large build, direct and within 2 GiB                linux
   read          readDocuments on JSONL, gzip, FASTQ and small files   english
   instructions  for each pattern byte, by valgrind                    english, dna, xml, sources

@@ -133,7 +133,7 @@ interface Addon extends MatchAddon {
     bytes: Uint8Array,
     offsets: Uint32Array,
   ): Promise<Float64Array>;
-  nextBytes(index: Collection, pattern: Uint8Array, counts: Float64Array): void;
+  nextBytes(index: Collection, pattern: Uint8Array, keys: Float64Array): number;
   documentLength(index: Collection, document: number): number;
   extract(index: Collection, document: number, start: number, out: Uint8Array): void;
   extractAsync(

@@ -6,6 +6,7 @@ import type { Matching, NextByte, Patterns, Queries, Query, Text } from '../type
 import { LONE_STEP } from './listings';
 import { hasRegExp } from './match-batches';
 import { countManyMatches, countManyMatchesLater, countMatches, countMatchesLater } from './match-counts';
+import { unboxed } from './numbers';
 import { batchOf, type Slab, snapshotOf, stablePatternBytes } from './patterns';
 
 /** The addon encodes a string of up to this many units on its stack. */
@@ -38,17 +39,14 @@ export function countAsync(
 }
 
 /** Reused, since making a typed array takes longer than the query. */
-const NEXT_COUNTS = new Float64Array(256);
+const NEXT_KEYS = new Float64Array(256);
 
 export function nextBytes(index: Collection, pattern: Text): NextByte[] {
-  native.nextBytes(index, stablePatternBytes('pattern', pattern), NEXT_COUNTS);
-  const next: NextByte[] = [];
-  for (let byte = 0; byte < NEXT_COUNTS.length; byte++) {
-    const count = NEXT_COUNTS[byte];
-    if (count === 0) continue;
-    let place = next.length;
-    for (; place > 0 && next[place - 1].count < count; place--) next[place] = next[place - 1];
-    next[place] = { byte, count };
+  const size = native.nextBytes(index, stablePatternBytes('pattern', pattern), NEXT_KEYS);
+  const next = new Array<NextByte>(size);
+  for (let i = 0; i < size; i++) {
+    const count = Math.floor(NEXT_KEYS[i] / 256);
+    next[i] = { byte: 255 - (NEXT_KEYS[i] & 255), count: unboxed(count) };
   }
   return next;
 }

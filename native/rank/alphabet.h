@@ -23,6 +23,7 @@ class Alphabet {
   explicit Alphabet(const SymbolCounts& counts) : counts_(counts) {
     for (unsigned symbol = 0; symbol < kSymbols; ++symbol) {
       slots_[symbol] = counts[symbol] > 0 ? size_++ : kAbsent;
+      if (counts[symbol] > 0) present_[symbol / 64] |= uint64_t{1} << symbol % 64;
       firstRows_[symbol] = rows_;
       rows_ += counts[symbol];
     }
@@ -32,6 +33,9 @@ class Alphabet {
   const SymbolCounts& firstRows() const { return firstRows_; }
   uint64_t rows() const { return rows_; }
   unsigned size() const { return size_; }
+
+  // A bit for each symbol that occurs.
+  const std::array<uint64_t, 5>& present() const { return present_; }
 
   // The place of a symbol among those that occur, or kAbsent.
   unsigned slot(unsigned symbol) const { return slots_[symbol]; }
@@ -46,6 +50,7 @@ class Alphabet {
 
  private:
   std::array<uint16_t, kSymbols> slots_{};
+  std::array<uint64_t, 5> present_{};
   uint16_t size_ = 0;
   uint64_t rows_ = 0;
   SymbolCounts firstRows_{};

@@ -1,6 +1,7 @@
 #include "search/blocks.h"
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "rank/scalar_isa.h"
@@ -12,7 +13,7 @@ BitCoding codingOf(const IndexFile& file) {
   return file.variant() == Variant::kFixedBlockRrr ? BitCoding::kRrr : BitCoding::kPlain;
 }
 
-// Beyond this many blocks, the list of their superblock is nearly as short as theirs.
+// Beyond this many blocks, their superblock's masks are quicker to read.
 constexpr int kMostHeadsToRead = 4;
 
 void addSymbols(const Head& head, SymbolSet& symbols) {
@@ -42,31 +43,41 @@ void Blocks::prefetchHead(uint64_t row) const {
 }
 
 SymbolSet Blocks::keepSymbolsNear(Range range, SymbolSet symbols) const {
+  const unsigned shift = file_.superblockShift();
   const uint64_t lastRow = range.hi - 1;
-  if (!haveFixedSize() || (range.lo ^ lastRow) >> file_.superblockShift() != 0) return symbols;
-  const auto keepSlots = [&](auto isNear) {
-    SymbolSet kept;
-    symbols.forEach([&](Symbol symbol) {
-      const unsigned slot = file_.alphabet().slot(symbol);
-      if (slot != Alphabet::kAbsent && isNear(slot)) kept.add(symbol);
+  if (!haveFixedSize() || (lastRow >> shift) - (range.lo >> shift) > 1) return symbols;
+  const uint64_t cut = std::max(range.lo, lastRow >> shift << shift);
+  SymbolSet near;
+  if (range.lo < cut) addSymbolsOfBlocks(range.lo, cut - 1, near);
+  addSymbolsOfBlocks(cut, lastRow, near);
+  return symbols &= near;
+}
+
+void Blocks::addSymbolsOfBlocks(uint64_t firstRow, uint64_t lastRow, SymbolSet& symbols) const {
+  const auto addWhere = [&](uint64_t first, uint64_t last, auto blocksOfSlot) {
+    const uint64_t blocks = ~lowBits(first) & (lowBits(last) << 1 | 1);
+    unsigned slot = 0;
+    SymbolSet::of(file_.alphabet()).forEach([&](Symbol symbol) {
+      symbols.addIf((blocksOfSlot(slot++) & blocks) != 0, symbol);
     });
-    return kept;
   };
   if (fixed_) {
-    const Place first = fixed().place<ScalarIsa>(range.lo);
-    const uint64_t blocks =
-        ~lowBits(first.block) & (lowBits(fixed().place<ScalarIsa>(lastRow).block) << 1 | 1);
-    return keepSlots([&](unsigned slot) { return (first.view->records()[slot].blocks & blocks) != 0; });
+    const Place first = fixed().place<ScalarIsa>(firstRow);
+    return addWhere(first.block, fixed().place<ScalarIsa>(lastRow).block,
+                    [&](unsigned slot) { return first.view->records()[slot].blocks; });
   }
-  const QuadPlace first = quad().finder().place(range.lo);
-  const Head* last = quad().finder().headIn(*first.view, lastRow);
-  if (last - first.head >= kMostHeadsToRead)
-    return keepSlots([&](unsigned slot) { return first.view->header().has(slot); });
+  const QuadPlace first = quad().finder().place(firstRow);
+  const QuadView& view = *first.view;
+  const Head* last = quad().finder().headIn(view, lastRow);
+  if (last - first.head >= kMostHeadsToRead) {
+    const uint8_t* next = view.masks();
+    return addWhere(first.head - view.heads(), last - view.heads(), [&](unsigned slot) {
+      return view.header().has(slot) ? load<uint64_t>(std::exchange(next, next + sizeof(uint64_t))) : 0;
+    });
+  }
   // A head does not list the boundary.
-  SymbolSet listed;
-  listed.add(kBoundary);
-  for (const Head* head = first.head; head <= last; ++head) addSymbols(*head, listed);
-  return symbols &= listed;
+  symbols.add(kBoundary);
+  for (const Head* head = first.head; head <= last; ++head) addSymbols(*head, symbols);
 }
 
 void Blocks::decode(uint64_t first, std::span<Symbol> out) const {

@@ -39,6 +39,9 @@ class Blocks {
   void prefetchHead(uint64_t row) const;
 
  private:
+  // The rows lie in one superblock.
+  void addSymbolsOfBlocks(uint64_t firstRow, uint64_t lastRow, SymbolSet& symbols) const;
+
   const IndexFile& file_;
   std::optional<QuadPartition> quad_;
   std::optional<FixedPartition> fixed_;

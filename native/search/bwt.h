@@ -44,6 +44,9 @@ class Bwt {
   // After a boundary, the edges need IndexFile::edgeAfterBoundary.
   virtual void extend(std::span<Step> steps) const = 0;
 
+  // The same, but an empty range may lie anywhere, which is quicker where most symbols are not there.
+  virtual void tryExtend(std::span<Step> steps) const { extend(steps); }
+
   // Extends one range by as many of the bytes as leave it non-empty, and returns how many that is.
   virtual size_t narrow(Range& range, ByteView bytes) const = 0;
 

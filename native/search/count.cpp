@@ -124,7 +124,7 @@ class GroupSearch {
     for (size_t place = 0; place < live; ++place) start(place);
     while (live > kMostAlone) {
       control_.check();
-      index_.bwt.extend({steps.data(), live});
+      index_.bwt.tryExtend({steps.data(), live});
       // From the back, so that the last search has had its turn when it moves into a gap.
       for (size_t place = live; place-- > 0;) {
         Step& step = steps[place];

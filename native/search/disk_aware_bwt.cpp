@@ -24,16 +24,8 @@ class DiskAwareBwt final : public Bwt {
   DiskAwareBwt(const Blocks& blocks, const Kernel& kernel)
       : blocks_(blocks), warm_(kernel.open(blocks)), paging_(pagingKernel().open(blocks)) {}
 
-  void extend(std::span<Step> steps) const override {
-    watch(steps.size(), [&](bool pages) {
-      if (!pages) return warm_->extend(steps);
-      for (const Step& step : steps) {
-        blocks_.request(step.range.lo);
-        blocks_.request(step.range.hi);
-      }
-      paging_->extend(steps);
-    });
-  }
+  void extend(std::span<Step> steps) const override { extendBy(&Bwt::extend, steps); }
+  void tryExtend(std::span<Step> steps) const override { extendBy(&Bwt::tryExtend, steps); }
 
   size_t narrow(Range& range, ByteView bytes) const override { return warm_->narrow(range, bytes); }
 
@@ -49,6 +41,17 @@ class DiskAwareBwt final : public Bwt {
 
  private:
   enum class State { kWarm, kSuspect, kPaging };
+
+  void extendBy(void (Bwt::*way)(std::span<Step>) const, std::span<Step> steps) const {
+    watch(steps.size(), [&](bool pages) {
+      if (!pages) return (*warm_.*way)(steps);
+      for (const Step& step : steps) {
+        blocks_.request(step.range.lo);
+        blocks_.request(step.range.hi);
+      }
+      (*paging_.*way)(steps);
+    });
+  }
 
   template <class Batch>
   void watch(size_t steps, Batch batch) const {

@@ -12,12 +12,10 @@ constexpr uint64_t kFewRows = 4;
 
 }  // namespace
 
-Choices::Choices(SymbolSet wanted, const Alphabet& alphabet) {
-  wanted.forEach([&](Symbol symbol) {
-    if (alphabet.slot(symbol) == Alphabet::kAbsent) return;
+Choices::Choices(SymbolSet wanted, const Alphabet& alphabet) : all(wanted &= SymbolSet::of(alphabet)) {
+  all.forEach([&](Symbol symbol) {
     if (count < kFew) few[count] = symbol;
     ++count;
-    all.add(symbol);
   });
 }
 
@@ -45,16 +43,14 @@ std::span<const Step> Fanout::run() {
   return {found_.data(), std::exchange(foundCount_, 0)};
 }
 
-// For a whole batch, and for the end of the text in each step.
-Step* Fanout::roomForFound() {
-  const size_t needed = foundCount_ + 2 * (stepCount_ + moveCount_);
-  if (found_.size() < needed) found_.resize(2 * needed);
+Step* Fanout::roomForFound(size_t more) {
+  if (found_.size() < foundCount_ + more) found_.resize(foundCount_ + more);
   return found_.data();
 }
 
 // These steps need their rows from before, so they go apart.
 void Fanout::crossBoundaries() {
-  Step* found = found_.data();
+  Step* found = roomForFound(2 * stepCount_);
   std::array<Step, kBatch> crossing;
   std::array<Range, kBatch> before;
   size_t count = 0;
@@ -79,13 +75,13 @@ void Fanout::crossBoundaries() {
 }
 
 void Fanout::runSteps() {
-  Step* found = roomForFound();
   work_ += stepCount_;
   bool crosses = false;
   for (const Step& step : std::span(steps_).first(stepCount_)) crosses |= step.symbol == kBoundary;
   if (crosses) crossBoundaries();
   const std::span<Step> steps = std::span(steps_).first(std::exchange(stepCount_, 0));
-  index_.bwt.extend(steps);
+  index_.bwt.tryExtend(steps);
+  Step* found = roomForFound(steps.size());
   size_t count = foundCount_;
   for (const Step& step : steps) {
     found[count] = step;
@@ -96,7 +92,7 @@ void Fanout::runSteps() {
 
 // The rows of a range that hold one symbol lead to neighbouring rows, in order.
 void Fanout::runMoves() {
-  Step* found = roomForFound();
+  Step* found = roomForFound(moveCount_);
   work_ += moveCount_;
   const std::span<Move> moves = std::span(moves_).first(std::exchange(moveCount_, 0));
   index_.bwt.advance(moves);

@@ -67,7 +67,7 @@ class Fanout {
   void runSteps();
   void runMoves();
   void crossBoundaries();
-  Step* roomForFound();
+  Step* roomForFound(size_t more);
 
   const Index& index_;
   std::vector<Broad> broad_;

@@ -5,6 +5,7 @@
 #include <cstddef>
 
 #include "rank/alphabet.h"
+#include "store/bytes.h"
 
 namespace blockfm {
 
@@ -22,32 +23,41 @@ class SymbolSet {
     return set;
   }
 
+  static SymbolSet of(const Alphabet& alphabet) {
+    SymbolSet set;
+    set.words_ = alphabet.present();
+    return set;
+  }
+
   // From 32 bytes with a bit for each byte value, lowest first.
   static SymbolSet ofBitmap(const uint8_t* bitmap) {
     SymbolSet set;
-    for (unsigned byte = 0; byte < 256; ++byte) {
-      if ((bitmap[byte / 8] >> byte % 8 & 1) != 0) set.add(byte + 1);
+    for (size_t i = 0; i < 4; ++i) {
+      const auto word = load<uint64_t>(bitmap + 8 * i);
+      set.words_[i] |= word << 1;
+      set.words_[i + 1] = word >> 63;
     }
     return set;
   }
 
   void add(unsigned symbol) { words_[symbol / 64] |= uint64_t{1} << symbol % 64; }
+  void addIf(bool condition, unsigned symbol) { words_[symbol / 64] |= uint64_t{condition} << symbol % 64; }
   bool has(unsigned symbol) const { return (words_[symbol / 64] >> symbol % 64 & 1) != 0; }
 
   SymbolSet& operator|=(const SymbolSet& other) {
-    for (std::size_t i = 0; i < words_.size(); ++i) words_[i] |= other.words_[i];
+    for (size_t i = 0; i < words_.size(); ++i) words_[i] |= other.words_[i];
     return *this;
   }
 
   SymbolSet& operator&=(const SymbolSet& other) {
-    for (std::size_t i = 0; i < words_.size(); ++i) words_[i] &= other.words_[i];
+    for (size_t i = 0; i < words_.size(); ++i) words_[i] &= other.words_[i];
     return *this;
   }
 
   // In ascending order.
   template <class Visit>
   void forEach(Visit visit) const {
-    for (std::size_t i = 0; i < words_.size(); ++i) {
+    for (size_t i = 0; i < words_.size(); ++i) {
       for (uint64_t word = words_[i]; word != 0; word &= word - 1)
         visit(static_cast<Symbol>(64 * i + std::countr_zero(word)));
     }

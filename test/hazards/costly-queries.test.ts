@@ -97,6 +97,14 @@ describe('under any limit on work', () => {
   });
 });
 
+test('a pattern that is too broad is named among the others', async () => {
+  using index = await FmIndex.build(randomBytes(20_000, 4).map((byte) => 'ACGT'.charCodeAt(byte - 97)));
+  const reads = ['ACGTACGTAC', 'NNNNNNNNNN'];
+  expect(() => index.countMany(reads, { dna: true, [TUNING]: { mostWork: 10_000 } })).toThrow(
+    tooLarge(/'NNNNNNNNNN'/),
+  );
+});
+
 test('too many hits are refused with their number, and a limit gets some', async () => {
   using index = await FmIndex.build(Buffer.alloc(1_100_000, 'a'), { sampleRate: 4 });
   expect(() => index.search(/a/)).toThrow(tooLarge(/1100000 hits/));

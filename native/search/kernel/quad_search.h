@@ -16,15 +16,8 @@ class QuadSearch final : public Bwt {
   explicit QuadSearch(const Blocks& blocks)
       : file_(blocks.file()), partition_(blocks.quad()), lone_(blocks) {}
 
-  BLOCKFM_FLATTEN void extend(std::span<Step> steps) const override {
-    if (steps.empty()) return;
-    Probes probes;
-    const size_t count = placeEdges(steps, probes);
-    probes.walker.pad(count);
-    findLeaves(probes, count);
-    probes.walker.run(count);
-    deliver(steps, probes, count);
-  }
+  void extend(std::span<Step> steps) const override { extendAll(steps, true); }
+  void tryExtend(std::span<Step> steps) const override { extendAll(steps, false); }
 
   BLOCKFM_FLATTEN size_t narrow(Range& range, ByteView bytes) const override {
     return lone_.narrow(range, bytes);
@@ -58,12 +51,24 @@ class QuadSearch final : public Bwt {
     std::array<const uint8_t*, 2 * kBatch> endRows;
     typename Walker::template Column<uint32_t> bytes;  // each symbol less one
     std::array<uint32_t, kBatch + 1> splitSteps;
+    bool placesEmpties;
 
     Symbol symbol(size_t probe) const { return static_cast<Symbol>(bytes[probe] + 1); }
   };
 
   // For a symbol that the rest of the superblock lacks: a block whose one leaf leads to the end row.
   static constexpr Head kAtEnd{0, {}, 1, 0, Head::kSingle, {Link{(kLeafOrigin - 0x8000) << 1 | 0x8000}}};
+
+  BLOCKFM_NOINLINE BLOCKFM_FLATTEN void extendAll(std::span<Step> steps, bool placesEmpties) const {
+    if (steps.empty()) return;
+    Probes probes;
+    probes.placesEmpties = placesEmpties;
+    const size_t count = placeEdges(steps, probes);
+    probes.walker.pad(count);
+    findLeaves(probes, count);
+    probes.walker.run(count);
+    deliver(steps, probes, count);
+  }
 
   BLOCKFM_INLINE void enter(Probes& probes, size_t probe, const QuadPlace& place, Range range,
                             size_t symbol) const {
@@ -135,16 +140,17 @@ class QuadSearch final : public Bwt {
     const Alphabet& alphabet = file_.alphabet();
     for (const uint32_t probe : rare) {
       Isa::fetch(walker.headOf(probe).moreLeafBytes());
-      Isa::fetch(walker.viewOf(probe).base);
+      if (isNeededIfEmpty(probes, probe)) Isa::fetch(walker.viewOf(probe).base);
     }
     size_t lacking = 0;
     for (const uint32_t probe : rare) {
       if (setLeaf(probes, probe)) continue;
+      const bool isNeeded = isNeededIfEmpty(probes, probe);
       walker.lo[probe] = walker.hi[probe] = 0;
       const unsigned slot = alphabet.slot(probes.symbol(probe));
       if (slot == Alphabet::kAbsent) {
         probes.endRows[probe] = reinterpret_cast<const uint8_t*>(&alphabet.firstRows()[probes.symbol(probe)]);
-      } else if (walker.viewOf(probe).header().has(slot)) {
+      } else if (isNeeded && walker.viewOf(probe).header().has(slot)) {
         Isa::fetch(walker.viewOf(probe).maskAddress(slot));
         rare[lacking++] = probe;
         continue;
@@ -163,6 +169,11 @@ class QuadSearch final : public Bwt {
       rare[moved++] = probe;
     }
     for (const uint32_t probe : rare.first(moved)) partition_.expect(setLeaf(probes, probe));
+  }
+
+  // A probe with no rows may be one edge of a range whose other blocks have the symbol.
+  static BLOCKFM_INLINE bool isNeededIfEmpty(const Probes& probes, uint32_t probe) {
+    return probes.placesEmpties || probes.walker.lo[probe] == probes.walker.hi[probe];
   }
 
   static BLOCKFM_INLINE bool setLeaf(Probes& probes, uint32_t probe) {

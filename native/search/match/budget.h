@@ -1,6 +1,7 @@
 #pragma once
 
 #include "platform/control.h"
+#include "store/bytes.h"
 
 namespace blockfm {
 
@@ -9,10 +10,22 @@ constexpr uint64_t kWalkStepCost = 3;
 
 class TooBroad : public Error {
  public:
-  TooBroad()
+  TooBroad() : TooBroad(std::string("the query")) {}
+
+  // Names the pattern, since it may be one of millions.
+  explicit TooBroad(ByteView pattern)
+      : TooBroad("the pattern '" +
+                 std::string(pattern.begin(), pattern.begin() + std::min(pattern.size(), kShown)) +
+                 (pattern.size() > kShown ? "...'" : "'")) {}
+
+ private:
+  static constexpr size_t kShown = 64;
+
+  explicit TooBroad(const std::string& subject)
       : Error("ERR_TOO_LARGE",
-              "the query is too broad for this index; give it a longer or rarer literal part, allow fewer "
-              "errors, or use grep, which scans") {}
+              subject +
+                  " is too broad for this index; give it a longer or rarer literal part, allow "
+                  "fewer errors, or use grep, which scans") {}
 };
 
 // Ends work that is cancelled, or that goes on for too long.

@@ -176,7 +176,7 @@ class CaseBlindWalk {
     state.node = tries_[state.node].after(step.symbol);
     if (state.node == CaseTries::kNoWay) return;
     Member& member = members_[state.member];
-    if (member.stepsLeft-- == 0) throw TooBroad();
+    if (member.stepsLeft-- == 0) throw TooBroad(batch_.patterns[first_ + state.member]);
     ++state.length;
     if (state.node == CaseTries::kDone) {
       if (state.next == member.end) return report(state, step.range);

@@ -49,6 +49,7 @@ struct Probe {
   uint32_t query;
   bool isReverse;
   std::array<uint32_t, kMostErrors> cuts;  // where the pieces after the first start. Zeros: one search
+  uint64_t exactHits = 0;
 
   uint32_t startOf(unsigned piece) const { return piece == 0 ? 0 : cuts[piece - 1]; }
   unsigned pieceAt(uint32_t at) const {
@@ -112,6 +113,7 @@ class MismatchWalk {
   void run(const Control& control) {
     Budget unbounded(control, UINT64_MAX);
     walker_.run(*this, unbounded);
+    dropKnownCandidates();
   }
 
   const Choices& choicesOf(const State& state) const {
@@ -132,11 +134,26 @@ class MismatchWalk {
   }
 
  private:
+  // Every exact hit is a candidate of each later search too. Often there are no others.
+  void dropKnownCandidates() {
+    std::vector<std::array<uint64_t, kMostErrors + 1>> flawless(probes_.size());
+    for (const Candidates& some : candidates_)
+      flawless[some.probe][some.piece] += some.run.facts.errors == 0 ? some.run.rows.size() : 0;
+    std::erase_if(candidates_, [&](const Candidates& some) {
+      Tally& tally = tallies_[some.run.facts.query - limits_.firstQuery];
+      const bool isKnown =
+          some.run.facts.errors == 0 && flawless[some.probe][some.piece] == probes_[some.probe].exactHits;
+      if (isKnown) tally.candidates -= some.run.rows.size();
+      return isKnown;
+    });
+  }
+
   void report(const State& state, Range rows, Tally& tally) {
-    const Probe& probe = probes_[state.probe];
+    Probe& probe = probes_[state.probe];
     const RowRun run{rows, state.at, {probe.query, state.at, state.errors, probe.isReverse}};
     if (state.firstPiece == 0) {
       tally.hits += rows.size();
+      if (state.errors == 0) probe.exactHits += rows.size();
       if (limits_.keepsHits) keepInGroup(runs_, run);
       return;
     }

@@ -9,6 +9,7 @@ namespace blockfm {
 namespace {
 
 constexpr size_t kGroup = 512;
+constexpr unsigned kMostDnaSymbols = 32;
 constexpr uint64_t kCheckedBytesAtOnce = 1 << 18;
 
 // Checks that cost less than this are not worth a second search to avoid.
@@ -88,7 +89,8 @@ class CandidateChecker {
 class MismatchFinder final : public Finder {
  public:
   MismatchFinder(PatternBatch batch, MismatchRules rules) : batch_(batch), rules_(rules) {
-    require(rules.mismatches <= kMostErrors && (rules.meanings.empty() || rules.meanings.size() == 256UL * 32) &&
+    require(rules.mismatches <= kMostErrors &&
+                (rules.meanings.empty() || rules.meanings.size() == 256UL * 32) &&
                 (!rules.reverse || rules.complements.size() == 256),
             "the rules of a search with mismatches must be whole");
     if (!rules.reverse) return;
@@ -116,11 +118,13 @@ class MismatchFinder final : public Finder {
     return cuts;
   }
 
-  // Every hit of the last piece is a candidate, so it is made long enough to be rare. Both DNA and text have
-  // about two bits in each byte.
+  // Every hit of the last piece is a candidate, so it is made long enough to be rare: DNA and text both have
+  // about two bits in each byte. But each error in text branches so widely that the other pieces need half.
   Cuts cutsFor(const Index& index, uint64_t length) const {
     const unsigned pieces = rules_.mismatches + 1;
-    const uint64_t rare = (std::bit_width(index.file.rows()) + 3 - pieces) / 2;
+    uint64_t rare = (std::bit_width(index.file.rows()) + 3 - pieces) / 2;
+    if (rules_.meanings.empty() && index.file.alphabet().size() > kMostDnaSymbols && pieces > 2)
+      rare = std::min(rare, std::max(rare / 2, length / 2));
     const uint64_t last = std::max(rare, length / pieces);
     Cuts cuts = uncut();
     if (index.anchors.spacing() == 0 || last + rules_.mismatches > length || last == 0) return cuts;
@@ -144,8 +148,8 @@ class MismatchFinder final : public Finder {
   void findGroup(const Index& index, const Meanings& meanings, uint32_t begin, uint32_t end,
                  Findings& findings) const {
     const uint64_t locating = index.anchors.spacing() + 1;
-    const MismatchWalk::Limits limits{begin, end - begin, std::min(kMostRunsInGroup / 2, batch_.mostWork / locating),
-                                      findings.keepsHits()};
+    const MismatchWalk::Limits limits{
+        begin, end - begin, std::min(kMostRunsInGroup / 2, batch_.mostWork / locating), findings.keepsHits()};
     MismatchWalk filter(index, meanings, limits);
     for (uint32_t query = begin; query < end; ++query)
       addProbes(filter, query, cutsFor(index, batch_.patterns[query].size()), batch_.mostWork);
@@ -157,7 +161,7 @@ class MismatchFinder final : public Finder {
       const MismatchWalk::Tally& tally = filter.tallyOf(query);
       const uint64_t checks = tally.candidates * (locating + batch_.patterns[query].size());
       // The plain search takes no fewer steps than the filter's first.
-      if (tally.steps > tally.mostSteps) throw TooBroad();
+      if (tally.steps > tally.mostSteps) throw TooBroad(batch_.patterns[query]);
       canCheck[query - begin] = !tally.gaveUp && checks <= batch_.mostWork;
       if (!canCheck[query - begin]) {
         addProbes(plain, query, uncut(), batch_.mostWork);
@@ -171,7 +175,7 @@ class MismatchFinder final : public Finder {
       return plain.tallyOf(query).mostSteps > 0 && !plain.tallyOf(query).gaveUp;
     };
     for (uint32_t query = begin; query < end; ++query) {
-      if (!isPlain(query) && !canCheck[query - begin]) throw TooBroad();
+      if (!isPlain(query) && !canCheck[query - begin]) throw TooBroad(batch_.patterns[query]);
       if (!limits.keepsHits) findings.addCount(query, (isPlain(query) ? plain : filter).tallyOf(query).hits);
     }
     std::vector<RowRun>& runs = filter.runs();
