@@ -15,9 +15,10 @@ const SANITIZERS = {
     // Newer versions of clang keep a folder for each processor, and leave its name out of the file's.
     runtimes: [`libclang_rt.asan-${machine()}.so`, 'libclang_rt.asan.so'],
     // Node does not free everything before it exits. The fuzzers look for leaks.
-    env: { ASAN_OPTIONS: 'detect_leaks=0', UBSAN_OPTIONS: 'print_stacktrace=1' },
+    env: { ASAN_OPTIONS: 'detect_leaks=0', UBSAN_OPTIONS: 'print_stacktrace=1', BLOCKFM_TEST_RUNS: '10' },
     tests: [
       'test/core/queries',
+      'test/core/matching',
       'test/core/toolkit',
       'test/hazards/threads',
       'test/hazards/sorting-threads',

@@ -6,6 +6,7 @@ import { FmIndex } from '../../lib';
 import { expectSameAnswers, expectSameCounts } from '../support/agreement';
 import { sectionsOf } from '../support/anatomy';
 import { FIXTURE_DOCUMENTS, FIXTURES, LONG_FIXTURES, longFixtureDocuments } from '../support/fixture-corpus';
+import { naiveMatches } from '../support/match-oracle';
 import { naiveLocate } from '../support/oracle';
 import { scratchFolder } from '../support/scratch';
 import { FIXED_VARIANTS } from '../support/texts';
@@ -22,6 +23,8 @@ describe.each(Object.entries(FIXTURES))(
       using index = await FmIndex.open(path);
       await index.verify();
       expect(index.stats).toMatchObject({ formatVersion: 1, variant, countOnly, documents: 5 });
+      for (const matching of [{ ignoreCase: true }, { mismatches: 1 }, { edits: 1 }])
+        expect(index.count('Bottles', matching)).toBe(naiveMatches(texts, 'Bottles', matching).length);
       expect([...index.countMany(['ANA', 'bottles', '\n9 ', '\0\x01', '語', 'A\0'])]).toEqual([
         2, 198, 1, 1, 1, 0,
       ]);

@@ -6,13 +6,21 @@ import { deflateRawSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { FmIndex, FmIndexError } from '../../lib';
+import { PLANS, TUNING } from '../../lib/match/options';
 import { fieldOffset, partsOf, seal } from '../support/anatomy';
 import { scratchFolder } from '../support/scratch';
 import { FIXED_VARIANTS, randomBytes, VARIANTS, wordyText } from '../support/texts';
 
 const SECONDS = Number(process.env.BLOCKFM_FUZZ_SECONDS ?? 0);
 const TIMEOUT_MS = 1000 * SECONDS + 120_000;
-const CODES = ['ERR_CORRUPT', 'ERR_NOT_AN_INDEX', 'ERR_VERSION', 'ERR_COUNT_ONLY', 'ERR_UNSUPPORTED'];
+const CODES = [
+  'ERR_CORRUPT',
+  'ERR_NOT_AN_INDEX',
+  'ERR_VERSION',
+  'ERR_COUNT_ONLY',
+  'ERR_UNSUPPORTED',
+  'ERR_TOO_LARGE',
+];
 
 const TEXT = wordyText(5000);
 const CORPUS = [{ text: TEXT, name: 'first', metadata: [1] }, '', { text: 'banana\0', name: 'last' }];
@@ -44,6 +52,9 @@ async function askEverything(index) {
     () => index.count(TEXT.subarray(10, 30)),
     () => index.countManyAsync(['a', 'banana', TEXT.subarray(0, 50)]),
     () => index.nextBytes(' '),
+    () => index.locateMany(['BANANA', TEXT.subarray(0, 30)], { ignoreCase: true, limit: 5 }),
+    () => index.locate(TEXT.subarray(0, 30), { mismatches: 2, limit: 5 }),
+    ...PLANS.map((plan) => () => index.search(/\ba\w{0,9}e\b/, { limit: 5, [TUNING]: { plan } })),
     () => index.locate('e', { limit: 20 }),
     () => index.searchAsync('a', { limit: 5, skip: 3 }),
     () => index.sharedSpans(TEXT.subarray(0, 200), { minLength: 4 }),

@@ -64,7 +64,7 @@ function dnaSpelling(pattern, strand) {
 
 /** Every letter that the tests' texts have. */
 export const LETTERS = [
-  ...'abctABCT',
+  ...'abcelotABCELOT',
   ...'sSſ',
   ...'kKK',
   ...'éÉ',
