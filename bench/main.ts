@@ -3,6 +3,7 @@ import { bowtieSuite } from './suites/bowtie';
 import { buildSuite } from './suites/build';
 import { cappedSuite, coldSuite } from './suites/cold';
 import { countSuite } from './suites/count';
+import { documentsSuite } from './suites/documents';
 import { instructionsSuite } from './suites/instructions';
 import { linuxBuildSuite, linuxSuite } from './suites/linux';
 import { locateSuite } from './suites/locate';
@@ -26,6 +27,7 @@ const SUITES = new Map([
   ['matching', matchingSuite],
   ['regex', regexSuite],
   ['bowtie', bowtieSuite],
+  ['documents', documentsSuite],
   ['release', releaseSuite],
   ['release-count', releaseCountSuite],
   ['release-locate', releaseLocateSuite],
@@ -48,6 +50,7 @@ Suites (default: ${DEFAULT_SUITES.join(' ')}), and the corpora that they take un
   rrr     the smallest variant                                        english, dna, xml, sources
   shapes  other patterns, kernels, sizes and texts; memory speed      sources
   linux   linux-build, and then the peers on the same text            linux
+  documents merge against a build; a name among 10 million            english, dna, sources
   threads locateAsync and searchAsync on two threads                  english, dna, xml, sources
   regex   count of regular expressions, beside ripgrep                linux
   bowtie  reads with mismatches, beside bowtie and seqkit             dna

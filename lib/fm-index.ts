@@ -2,13 +2,16 @@ import { constants } from 'node:buffer';
 import { types } from 'node:util';
 import { allocating, native } from './addon/binding';
 import { withControl } from './addon/jobs';
-import { appendToIndex, buildIndex } from './build/build';
+import { appendToIndex } from './build/append';
+import { buildIndex } from './build/build';
 import { owningStreams } from './build/corpus';
+import { type MergeOptions, mergeIndexes } from './build/merge';
 import { FmIndexError } from './errors';
 import { AtomicFile } from './format/atomic-file';
 import { COPY_BYTES, IndexFile } from './format/index-file';
 import { checkMatching, MATCHING_OPTIONS } from './match/options';
 import { count, countAsync, countMany, countManyAsync, nextBytes, rulesOf } from './query/count';
+import { documentsNamed, listDocuments } from './query/documents';
 import { listLater, listNow, locateListing, searchListing, spanListing } from './query/listings';
 import { locateMany } from './query/many-hits';
 import { OpenFiles } from './query/open-files';
@@ -34,6 +37,7 @@ import type {
   Hit,
   IndexStats,
   JsonValue,
+  ListedDocument,
   LocateManyOptions,
   LocateOptions,
   MatchArguments,
@@ -117,7 +121,8 @@ export class FmIndex {
   /**
    * Adds documents to an index file without sorting its text again, and replaces it atomically. The whole
    * file is rewritten, so add many at a time. Gives the new index; one that is already open does not change.
-   * @throws `ERR_UNSUPPORTED` for a baseline variant, and as `open` and `build` do.
+   * @throws `ERR_UNSUPPORTED` for a baseline variant, `ERR_COUNT_ONLY` for `replace` on a count-only index,
+   * and as `open` and `build` do.
    * @example
    * ```js
    * const index = await FmIndex.append('pets.fmi', 'the dog sat');
@@ -134,6 +139,21 @@ export class FmIndex {
     return new FmIndex(
       new OpenFiles([await owningStreams(checkedLater, () => appendToIndex(path, checkedLater, options))]),
     );
+  }
+
+  /**
+   * Joins index files into one, without their sources, and in the current format. The result is byte for byte
+   * a build of the documents that are kept. `path` may be one of the inputs.
+   * @throws `ERR_COUNT_ONLY` for a count-only input, and as `open` and `build` do.
+   * @example
+   * ```js
+   * const index = await FmIndex.merge(['pets.fmi'], { path: 'dogs.fmi', drop: ({ name }) => name === 'cat.txt' });
+   * console.log(index.count('sat')); // 1
+   * index.close();
+   * ```
+   */
+  static async merge(pathOrPaths: string | readonly string[], options?: MergeOptions): Promise<FmIndex> {
+    return new FmIndex(new OpenFiles([await mergeIndexes(pathOrPaths, options)]));
   }
 
   /**
@@ -373,6 +393,23 @@ export class FmIndex {
     const length = this.#lengthOf(id);
     const { name, metadata } = this.#files.label(id);
     return { name, length, metadata };
+  }
+
+  /** Every document's id, name, length and metadata, by id. Each is read when its turn comes. */
+  documents(): IterableIterator<ListedDocument> {
+    return listDocuments(this.#files);
+  }
+
+  /**
+   * The ids of the documents with exactly this name, ascending. A file of format 1 has all its names read.
+   * @example
+   * ```js
+   * const index = await FmIndex.build([{ text: 'ACGT', name: 'chr1' }, { text: 'TTGA', name: 'chr2' }]);
+   * console.log(index.documentsNamed('chr2').join()); // 1
+   * ```
+   */
+  documentsNamed(name: string): number[] {
+    return documentsNamed(this.#files, name);
   }
 
   /**

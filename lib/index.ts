@@ -1,3 +1,4 @@
+export type { MergeOptions } from './build/merge';
 export { FmIndexError, type FmIndexErrorCode } from './errors';
 export { FmIndex } from './fm-index';
 export type { ReadDocumentsOptions } from './input/options';

@@ -103,8 +103,13 @@ export interface Progress {
   };
 }
 
-/** For `FmIndex.append`. None of these changes the file. */
+/** For `FmIndex.append`. Only `replace` changes the file. */
 export interface AppendOptions {
+  /**
+   * Drop the documents of the index that have the name of an added one. Later ids then move down, and the
+   * whole text is sorted again.
+   */
+  replace?: boolean;
   /**
    * Bound on the peak resident size of the process: bytes, or a string such as `2G`. Default: three quarters
    * of what is available. Less is slower.
@@ -119,7 +124,7 @@ export interface AppendOptions {
 }
 
 /** For `FmIndex.build`. */
-export interface BuildOptions extends AppendOptions {
+export interface BuildOptions extends Omit<AppendOptions, 'replace'> {
   /** Stream the index to this file, replacing it atomically. Without it the index stays in memory. */
   path?: string;
   /** Default `fixed-block`. */
@@ -212,6 +217,12 @@ export interface DocumentInfo {
   metadata: JsonValue | undefined;
 }
 
+/** A document with its id. */
+export interface ListedDocument extends DocumentInfo {
+  /** From 0. */
+  document: number;
+}
+
 /** A byte that follows a pattern. */
 export interface NextByte {
   /** From 0 to 255. */
@@ -240,7 +251,7 @@ export interface IndexSizes {
   blockHeaders: number;
   /** What `locate` and `extract` need, and the counts of newlines. */
   samples: number;
-  /** Where documents start, and their names and metadata. */
+  /** Where documents start, their names and metadata, and the look-up by name. */
   documents: number;
   /** The file header and the directory. */
   other: number;

@@ -1,6 +1,7 @@
 // Measurements that need a fresh process: for its peak memory, its kernel, or its cold start.
 import { readFileSync } from 'node:fs';
 import { BUILD_TASKS } from './build-tasks';
+import { DOCUMENT_TASKS } from './document-tasks';
 import { library } from './library';
 import { countEach, countMany, race, secondsSince, timed } from './measure';
 import { runNode, TYPESCRIPT } from './node-process';
@@ -24,6 +25,7 @@ const TASKS = {
   },
 
   ...BUILD_TASKS,
+  ...DOCUMENT_TASKS,
 
   async firstCount({ path, pattern }: { path: string; pattern: number[] }) {
     const { FmIndex } = library();

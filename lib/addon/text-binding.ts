@@ -7,8 +7,14 @@ interface TextAddon {
   createDecoder(index: RowIndex): Decoder;
   /** If so, calls of `decodeText` must not overlap. */
   isSerial(decoder: Decoder): boolean;
-  /** `extents` has a start and an end for each. A boundary becomes the byte 255. */
-  decodeText(control: Control, decoder: Decoder, extents: Float64Array, out: Storage): Promise<void>;
+  /** `tree` is a copy of the index. `extents` has a start and an end for each. A boundary becomes the byte 255. */
+  decodeText(
+    control: Control,
+    decoder: Decoder,
+    tree: RowIndex,
+    extents: Float64Array,
+    out: Storage,
+  ): Promise<void>;
   documentAt(decoder: Decoder, position: number): number;
   /** Where documents `begin` up to `end` start, and where the next would. */
   documentEdges(decoder: Decoder, begin: number, end: number): Float64Array;

@@ -1,6 +1,7 @@
 // How much text can be sorted at once. The peak is the base (the process as it was, and a reserve), plus what
-// stays in memory of an index without a path, plus the largest of three stages. For each symbol of the chunk:
+// stays in memory of an index without a path, plus the largest of four stages. For each symbol of the chunk:
 //
+//   reading   the text as read 1.125                              and the tree of an index that is being decoded
 //   ranking   the text as read 1.25 + rank                        and the old tree
 //   sorting   reversed text 2 + suffix array 4 + marks 0.3 + rank
 //   writing   reversed text 2 + suffix array 4 + rank             and the anchors, and an output in memory
@@ -63,12 +64,15 @@ export class MemoryBudget {
   readonly #isGiven: boolean;
   /** What the process needs apart from the build's large arrays. */
   readonly #base: number;
+  readonly #readingBytes: number;
   #growth = 0;
 
-  constructor(shape: Shape, { memory, threads }: Resources, inMemory: boolean) {
+  /** The corpus holds `readingBytes` while it is read, and not while a chunk is merged. */
+  constructor(shape: Shape, { memory, threads }: Resources, inMemory: boolean, readingBytes = 0) {
     const resident = process.memoryUsage.rss();
     this.#shape = shape;
     this.#inMemory = inMemory;
+    this.#readingBytes = readingBytes;
     this.#base = resident + RESERVE + RESERVE_PER_THREAD * threads;
     this.#isGiven = memory !== undefined;
     this.#limit =
@@ -88,7 +92,7 @@ export class MemoryBudget {
   /** Called with a chunk of `size` symbols held and more to come. If the answer is no more than `size`, it is full. */
   chunkCapacity(old: OldIndex, size: number): number {
     // The caller's own data may have grown since the build began.
-    const unexplained = process.memoryUsage.rss() - size - old.residentBytes;
+    const unexplained = process.memoryUsage.rss() - size - old.residentBytes - this.#readingBytes;
     this.#growth = Math.max(this.#growth, unexplained + RESERVE / 2 - this.#base);
     if (!hasFixedBlocks(this.#shape.variant)) {
       this.#checkDirect(old, size + 1);
@@ -139,6 +143,7 @@ export class MemoryBudget {
     const { sampleRate, variant } = this.#shape;
     const rows = old.rows + symbols;
     const rankBytes = old.rows === 1 ? 0 : old.rows < 2 ** 32 ? 4 : 5;
+    const reading = this.#readingBytes + READ_BYTES * symbols;
     const ranking = (this.#inMemory ? 0 : old.treeBytes) + (RANKED_BYTES + rankBytes) * symbols;
     const extra = hasFixedBlocks(variant) ? 0 : BASELINE_BYTES;
     const anchors = sampleRate === 0 ? 0 : (ANCHOR_BYTES * rows) / (2 * sampleRate);
@@ -146,7 +151,7 @@ export class MemoryBudget {
     const sorted = (textBytes + SUFFIX_ARRAY_BYTES + rankBytes) * symbols;
     const sorting = sorted + MARK_BYTES * symbols;
     const writing = sorted + extra * symbols + anchors + output;
-    return this.#base + old.residentBytes + Math.max(ranking, sorting, writing);
+    return this.#base + old.residentBytes + Math.max(reading, ranking, sorting, writing);
   }
 
   /** For each symbol of a text that does not compress. */

@@ -2,36 +2,48 @@
 
 import { recodeAllocationFailure } from '../addon/binding';
 import { AtomicFile } from '../format/atomic-file';
-import { IndexFile } from '../format/index-file';
+import type { IndexFile } from '../format/index-file';
 import { IndexWriter } from '../format/index-writer';
-import { MemorySink } from '../format/sinks';
-import { checkPath } from '../support/validate';
-import type { AppendOptions, BuildOptions, Corpus } from '../types';
+import { MemorySink, type Sink } from '../format/sinks';
+import type { BuildOptions, Corpus } from '../types';
 import { MemoryBudget } from './budget';
 import { type Documents, documentsOf, knownSize } from './corpus';
 import { DocumentFeeder } from './document-feeder';
 import { Forecast, projectedSize } from './forecast';
 import { GrowingIndex } from './growing-index';
 import { Supervisor } from './progress';
-import { appendSettings, buildSettings, type Resources, type Shape, shapeToAppendTo } from './settings';
+import { buildSettings, type Resources, type Shape } from './settings';
+import { StoredDocuments } from './stored-documents';
 
-interface Job {
+interface Target {
   name: string;
-  documents: Documents;
+  output: Sink;
+  /** Where an index between two chunks goes. Without it, to memory. */
+  scratch?: () => Promise<Sink>;
+}
+
+export interface Job extends Target {
+  documents: Documents | StoredDocuments;
   size: number | undefined;
   shape: Shape;
   resources: Resources;
-  output: AtomicFile | MemorySink;
   old?: IndexFile;
 }
 
-async function writeIndex({ name, documents, size, shape, resources, output, old }: Job): Promise<IndexFile> {
+export async function writeIndex(job: Job): Promise<IndexFile> {
+  const { name, documents, size, shape, resources, output, scratch, old } = job;
   const { threads } = resources;
-  const scratch = output instanceof AtomicFile ? () => output.scratch() : undefined;
-  const budget = new MemoryBudget(shape, resources, scratch === undefined);
+  const isStored = documents instanceof StoredDocuments;
+  const budget = new MemoryBudget(
+    shape,
+    resources,
+    scratch === undefined,
+    isStored ? documents.readingBytes : 0,
+  );
   const forecast = new Forecast(old?.rows ?? 1, threads, (rows) => budget.likelyCapacity(rows));
   const supervisor = new Supervisor(resources, forecast, (read) => size ?? projectedSize(documents, read));
-  const index = new GrowingIndex({ name, shape, threads, budget, supervisor, scratch }, old);
+  const pauseReading = isStored ? () => documents.rest() : undefined;
+  const index = new GrowingIndex({ name, shape, threads, budget, supervisor, scratch, pauseReading }, old);
   try {
     budget.checkWhole(index.old, size ?? 0);
     const writer = new IndexWriter(output);
@@ -43,7 +55,9 @@ async function writeIndex({ name, documents, size, shape, resources, output, old
     );
     supervisor.beginReading();
     if (old) await feeder.continueFrom(old, threads);
-    await feeder.feed(documents);
+    if (isStored) await documents.read(threads, supervisor.signal, (some) => feeder.feedChecked(some));
+    else await feeder.feed(documents);
+    await feeder.finish();
     return await index.finish(writer, feeder.documents);
   } catch (error) {
     supervisor.stop(error);
@@ -73,38 +87,24 @@ async function replace(
   }
 }
 
-export async function buildIndex(corpus: Corpus, options: BuildOptions | undefined): Promise<IndexFile> {
-  const { path, shape, resources } = buildSettings(options);
-  const job = { documents: documentsOf(corpus), size: knownSize(corpus), shape, resources };
+/** Runs `write` with a file that replaces `path`, or without one, with memory. */
+export async function writingTo(
+  path: string | undefined,
+  signal: AbortSignal | undefined,
+  write: (target: Target) => Promise<IndexFile>,
+): Promise<IndexFile> {
   if (path !== undefined)
-    return replace(path, resources.signal, (output) => writeIndex({ ...job, name: path, output }));
+    return replace(path, signal, (output) => write({ name: path, output, scratch: () => output.scratch() }));
   const output = new MemorySink();
   try {
-    return await writeIndex({ ...job, name: 'the index', output });
+    return await write({ name: 'the index', output });
   } finally {
     await output.close();
   }
 }
 
-export async function appendToIndex(
-  path: string,
-  corpus: Corpus,
-  options: AppendOptions | undefined,
-): Promise<IndexFile> {
-  const resources = appendSettings(options);
-  const job = {
-    name: checkPath('path', path),
-    documents: documentsOf(corpus),
-    size: knownSize(corpus),
-    resources,
-  };
-  return replace(path, resources.signal, async (output) => {
-    // Opened only now that it is this writer's turn, so that no other append is lost.
-    const old = await IndexFile.open(path, false);
-    try {
-      return await writeIndex({ ...job, shape: shapeToAppendTo(old), output, old });
-    } finally {
-      old.close();
-    }
-  });
+export async function buildIndex(corpus: Corpus, options: BuildOptions | undefined): Promise<IndexFile> {
+  const { path, shape, resources } = buildSettings(options);
+  const job = { documents: documentsOf(corpus), size: knownSize(corpus), shape, resources };
+  return writingTo(path, resources.signal, (target) => writeIndex({ ...job, ...target }));
 }

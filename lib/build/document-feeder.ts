@@ -66,27 +66,34 @@ export class DocumentFeeder {
     this.#position = old.rows - 1;
     this.#documents = this.#oldDocuments = old.header.documents;
     await this.#starts.continueFrom(old);
-    await this.#labels.continueFrom(old);
+    await this.#labels.continueFrom(old, this.#signal);
     await this.#lines.continueFrom(old, threads, this.#signal);
   }
 
   async feed(documents: Documents): Promise<void> {
-    if (isAsyncIterable(documents)) {
-      await forEachUntilAborted(documents, this.#signal, (document) => this.#add(document));
-    } else {
-      for (const document of documents) {
-        const pending = this.#add(document);
-        if (pending) await pending;
-      }
+    const add = (given: unknown) => this.#add(checkDocument(given, this.#documents - this.#oldDocuments));
+    if (isAsyncIterable(documents)) return forEachUntilAborted(documents, this.#signal, add);
+    for (const document of documents) {
+      const pending = add(document);
+      if (pending) await pending;
     }
+  }
+
+  async feedChecked(documents: Iterable<CheckedDocument>): Promise<void> {
+    for (const document of documents) {
+      const pending = this.#add(document);
+      if (pending) await pending;
+    }
+  }
+
+  async finish(): Promise<void> {
     await this.#drain();
     await this.#starts.flush();
     await this.#labels.finish();
     await this.#lines.finish();
   }
 
-  #add(given: unknown): Promise<void> | undefined {
-    const document = checkDocument(given, this.#documents - this.#oldDocuments);
+  #add(document: CheckedDocument): Promise<void> | undefined {
     const { text } = document;
     const isQuick =
       isText(text) &&

@@ -3,6 +3,7 @@ import { discard, finishAll, withControl } from '../addon/jobs';
 import type { IndexFile } from '../format/index-file';
 import { IndexWriter } from '../format/index-writer';
 import { damaged, Section, VARIANTS } from '../format/layout';
+import { loadTree } from '../format/load-tree';
 import { MemorySink, type Sink } from '../format/sinks';
 import { Pacer } from '../support/pacer';
 import { writeContextBlocks, writeWholeTree } from './baselines';
@@ -22,22 +23,8 @@ export interface BuildContext {
   supervisor: Supervisor;
   /** Where an index between two chunks goes. Without it, to memory. */
   scratch: (() => Promise<Sink>) | undefined;
-}
-
-/** The searches of the ranking phase jump all over the tree: they run faster in huge pages than in a mapped file. */
-async function loadTree(old: IndexFile, signal: AbortSignal): Promise<IndexFile> {
-  const sink = new MemorySink();
-  const writer = new IndexWriter(sink);
-  const pacer = new Pacer(signal);
-  try {
-    for (const parcel of old.parcels(old.tree)) {
-      await writer.add(old.tree, parcel);
-      await pacer.breathe();
-    }
-    return await writer.finish(old.name, { ...old.header, sampleRate: 0 }, old.symbolCounts);
-  } finally {
-    await sink.close();
-  }
+  /** Frees the memory that reading the corpus takes, for the length of a merge. */
+  pauseReading: (() => Promise<void>) | undefined;
 }
 
 /** Text that is sorted at once. */
@@ -71,9 +58,8 @@ export class GrowingIndex {
 
   get old(): OldIndex {
     if (!this.#old) return { rows: 1, treeBytes: 0, residentBytes: 0 };
-    const { fileBytes, sampleBytes, documentBytes } = this.#old.header;
-    const residentBytes = this.#build.scratch ? 0 : fileBytes;
-    return { rows: this.#old.rows, treeBytes: fileBytes - sampleBytes - documentBytes, residentBytes };
+    const { rows, treeBytes, header } = this.#old;
+    return { rows, treeBytes, residentBytes: this.#build.scratch ? 0 : header.fileBytes };
   }
 
   async add(bytes: Uint8Array, separators: Uint32Array): Promise<void> {
@@ -122,10 +108,11 @@ export class GrowingIndex {
   }
 
   async #startMerge(): Promise<void> {
-    const { budget, supervisor, threads } = this.#build;
+    const { budget, supervisor, threads, pauseReading } = this.#build;
+    await pauseReading?.();
     const chunk = await this.#takeChunk();
     const alphabet = chunk.counts.filter((count) => count > 0).length;
-    const room = threads > 1 ? budget.roomToReadAhead(this.old, chunk.size, alphabet) : 0;
+    const room = threads > 1 && !pauseReading ? budget.roomToReadAhead(this.old, chunk.size, alphabet) : 0;
     const done = this.#mergeInterim(chunk).then(() => {
       this.#merging = undefined;
       supervisor.beginReading();

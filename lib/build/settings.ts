@@ -44,6 +44,7 @@ export interface Resources {
 
 const RESOURCE_OPTIONS = ['memory', 'threads', 'signal', 'onProgress'] as const;
 const SHAPE_OPTIONS = ['variant', 'blockSize', 'countOnly', 'sampleRate'] as const;
+export const BUILD_OPTIONS = ['path', ...SHAPE_OPTIONS, ...RESOURCE_OPTIONS] as const;
 
 export function hasFixedBlocks(variant: Variant): boolean {
   return variant === 'fixed-block' || variant === 'fixed-block-rrr';
@@ -105,13 +106,15 @@ export function buildSettings(given: BuildOptions | undefined): {
   shape: Shape;
   resources: Resources;
 } {
-  const options = checkOptions(given, ['path', ...SHAPE_OPTIONS, ...RESOURCE_OPTIONS]);
+  const options = checkOptions(given, BUILD_OPTIONS);
   const path = options.path === undefined ? undefined : checkPath('path', options.path);
   return { path, shape: shapeOf(options), resources: resourcesOf(options) };
 }
 
-export function appendSettings(given: AppendOptions | undefined): Resources {
-  return resourcesOf(checkOptions(given, RESOURCE_OPTIONS));
+export function appendSettings(given: AppendOptions | undefined): { resources: Resources; replace: boolean } {
+  const options = checkOptions(given, [...RESOURCE_OPTIONS, 'replace']);
+  const { replace = false } = options;
+  return { resources: resourcesOf(options), replace: checkBoolean('replace', replace) };
 }
 
 /** An index keeps its shape when it grows. */

@@ -12,7 +12,7 @@ export interface InputFlags extends Omit<ReadDocumentsOptions, 'onWarning'> {
   filesFrom?: string;
 }
 
-const repeated = (value: string, earlier: string[] = []) => [...earlier, value];
+export const repeated = (value: string, earlier: string[] = []) => [...earlier, value];
 
 export const nameFieldOption = () =>
   new Option('--name-field <field>', 'field that names each record (default: PATH:NUMBER)');

@@ -3,6 +3,8 @@ import { registerAppend, registerBuild } from './build';
 import { registerCount } from './count';
 import { registerExtract } from './extract';
 import { registerInfo, registerVerify } from './inspect';
+import { registerList } from './list';
+import { registerMerge } from './merge';
 import { escapeLine } from './output';
 import { registerSpans } from './queries';
 import { registerSearch } from './search';
@@ -34,9 +36,11 @@ export const program = new Command('blockfm')
 
 registerBuild(program);
 registerAppend(program);
+registerMerge(program);
 registerCount(program);
 registerSearch(program);
 registerExtract(program);
+registerList(program);
 registerSpans(program);
 registerInfo(program);
 registerVerify(program);

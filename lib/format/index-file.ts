@@ -87,6 +87,11 @@ export class IndexFile {
     return this.rows - this.symbolCounts[0];
   }
 
+  /** The size of a count-only copy. */
+  get treeBytes(): number {
+    return this.header.fileBytes - this.header.sampleBytes - this.header.documentBytes;
+  }
+
   /** The section that holds the BWT. */
   get tree(): Section {
     return this.parcelCount(Section.quadTree) > 0 ? Section.quadTree : Section.tree;

@@ -4,10 +4,12 @@ import { promisify } from 'node:util';
 import { deflateRaw, inflateRawSync } from 'node:zlib';
 import { lastAtOrBefore } from '../support/bisect';
 import { LIMITS } from '../support/limits';
+import { Pacer } from '../support/pacer';
 import type { JsonValue } from '../types';
-import type { IndexFile } from './index-file';
+import { COPY_BYTES, type IndexFile } from './index-file';
 import type { IndexWriter } from './index-writer';
 import { damaged, readUint64, Section, writeUint64 } from './layout';
+import { groupsToSearch, labelStart, NamesWriter } from './names';
 
 const GROUP_CHARACTERS = 2 ** 15;
 const LARGEST_GROUP_BYTES = 3 * GROUP_CHARACTERS + LIMITS.labelBytes + 1;
@@ -49,14 +51,33 @@ function readFirstDocuments(file: IndexFile): number[] {
   return firsts;
 }
 
+function inconsistent(file: IndexFile, group: number, cause: unknown): Error {
+  return damaged(file.name, `the labels section, parcel ${group}, is inconsistent`, cause);
+}
+
+function inflate(file: IndexFile, group: number, parcel: Buffer): Buffer {
+  try {
+    const deflated = parcel.subarray(LENGTH_BYTES, LENGTH_BYTES + parcel.readUInt32LE());
+    return inflateRawSync(deflated, { maxOutputLength: LARGEST_GROUP_BYTES });
+  } catch (cause) {
+    throw inconsistent(file, group, cause);
+  }
+}
+
+function linesOf(inflated: Buffer): string[] {
+  return inflated.toString().split('\n', GROUP_CHARACTERS + 1);
+}
+
 export class LabelWriter {
   readonly #writer: IndexWriter;
+  readonly #names: NamesWriter;
   #firstDocuments: number[] = [];
   #lines: string[] = [];
   #characters = 0;
 
   constructor(writer: IndexWriter) {
     this.#writer = writer;
+    this.#names = new NamesWriter(writer);
   }
 
   /** Then `flush` must come before the next `add`. */
@@ -74,14 +95,23 @@ export class LabelWriter {
     this.#characters += line.length + 1;
   }
 
-  async continueFrom(old: IndexFile): Promise<void> {
+  async continueFrom(old: IndexFile, signal: AbortSignal): Promise<void> {
     this.#firstDocuments = readFirstDocuments(old);
-    for (const parcel of old.parcels(Section.labels)) await this.#writer.add(Section.labels, parcel);
+    const firstToHash = await this.#names.continueFrom(old);
+    const pacer = new Pacer(signal);
+    let group = 0;
+    for (const parcel of old.parcels(Section.labels)) {
+      await this.#writer.add(Section.labels, parcel);
+      if (group >= firstToHash) await this.#names.add(linesOf(inflate(old, group, parcel)));
+      await pacer.breathe();
+      group++;
+    }
   }
 
   async flush(): Promise<void> {
     if (this.#lines.length === 0) return;
-    const deflated = await deflate(this.#lines.join('\n'));
+    // Names are hashed while another thread deflates.
+    const [deflated] = await Promise.all([deflate(this.#lines.join('\n')), this.#names.add(this.#lines)]);
     const length = Buffer.alloc(LENGTH_BYTES);
     length.writeUInt32LE(deflated.length);
     this.#lines = [];
@@ -91,6 +121,7 @@ export class LabelWriter {
 
   async finish(): Promise<void> {
     await this.flush();
+    await this.#names.finish();
     if (this.#firstDocuments.length === 0) return;
     const bytes = Buffer.alloc(8 * this.#firstDocuments.length);
     for (const [group, first] of this.#firstDocuments.entries()) writeUint64(bytes, 8 * group, first);
@@ -101,27 +132,62 @@ export class LabelWriter {
 /** Reads labels on demand, and keeps the group that it read last. */
 export class LabelReader {
   readonly #file: IndexFile;
-  #firstDocuments: number[] | undefined;
+  readonly #isSweep: boolean;
+  #firsts: number[] | undefined;
   #cached = { group: -1, lines: [] as string[] };
+  #residentBytes = 0;
 
-  constructor(file: IndexFile) {
+  /** In a sweep, the mapping does not stay in memory behind the reader. */
+  constructor(file: IndexFile, { isSweep = false } = {}) {
     this.#file = file;
+    this.#isSweep = isSweep;
+  }
+
+  /** As `encodeLabel` gave it. */
+  line(document: number): string {
+    const group = lastAtOrBefore(this.#firstDocuments, document);
+    if (group < 0) return '';
+    if (group !== this.#cached.group) this.#cached = { group, lines: linesOf(this.#inflate(group)) };
+    return this.#cached.lines[document - this.#firstDocuments[group]] ?? '';
   }
 
   get(document: number): Label {
-    this.#firstDocuments ??= readFirstDocuments(this.#file);
-    const group = lastAtOrBefore(this.#firstDocuments, document);
-    if (group < 0) return decodeLabel('');
-    const parcel = group === this.#cached.group ? undefined : this.#file.parcel(Section.labels, group);
+    const line = this.line(document);
     try {
-      if (parcel) {
-        const deflated = parcel.subarray(LENGTH_BYTES, LENGTH_BYTES + parcel.readUInt32LE());
-        const text = inflateRawSync(deflated, { maxOutputLength: LARGEST_GROUP_BYTES }).toString();
-        this.#cached = { group, lines: text.split('\n', GROUP_CHARACTERS + 1) };
-      }
-      return decodeLabel(this.#cached.lines[document - this.#firstDocuments[group]] ?? '');
+      return decodeLabel(line);
     } catch (cause) {
-      throw damaged(this.#file.name, `the labels section, parcel ${group}, is inconsistent`, cause);
+      throw inconsistent(this.#file, this.#cached.group, cause);
     }
+  }
+
+  /** The documents of this name, in order. */
+  *named(name: string): Generator<number> {
+    if (name.length > LIMITS.labelBytes) return;
+    const start = labelStart(name);
+    const startBytes = Buffer.from(start);
+    for (const group of groupsToSearch(this.#file, name)) {
+      const inflated = this.#inflate(group);
+      if (!inflated.includes(startBytes)) continue;
+      const first = this.#firstDocuments[group];
+      const end = this.#firstDocuments[group + 1] ?? this.#file.header.documents;
+      for (const [i, line] of linesOf(inflated).entries()) {
+        if (first + i < end && line.startsWith(start)) yield first + i;
+      }
+    }
+  }
+
+  get #firstDocuments(): number[] {
+    this.#firsts ??= readFirstDocuments(this.#file);
+    return this.#firsts;
+  }
+
+  #inflate(group: number): Buffer {
+    const parcel = this.#file.parcel(Section.labels, group);
+    this.#residentBytes += parcel.length;
+    if (this.#isSweep && this.#residentBytes > COPY_BYTES) {
+      this.#file.dropResidentPages();
+      this.#residentBytes = 0;
+    }
+    return inflate(this.#file, group, parcel);
   }
 }

@@ -1,14 +1,13 @@
 import { native, type Storage } from '../addon/binding';
 import { type Decoder, nativeText } from '../addon/text-binding';
 import type { IndexFile } from './index-file';
+import { loadTree } from './load-tree';
 
 export const PIECE_BYTES = 2 ** 20;
 const MOST_EXTENTS = 2 ** 13;
-/** Anchors and starts are read once, and stay in memory for no more than this many pieces. */
-const PIECES_BETWEEN_RESTS = 256;
 
 /** Text positions, from one up to another. */
-export type Extent = readonly [begin: number, end: number];
+export type Extent = readonly [begin: number, end: number, ...rest: unknown[]];
 
 /** Cuts and groups extents into pieces, as the start and the end of each part. */
 function* piecesOf(extents: Iterable<Extent>): Generator<{ edges: number[]; size: number }> {
@@ -33,6 +32,7 @@ export class StoredText {
   readonly decoder: Decoder;
   readonly #file: IndexFile;
   readonly #running: Promise<{ storage: Storage; size: number }>[] = [];
+  #tree: IndexFile | undefined;
 
   constructor(file: IndexFile) {
     this.#file = file;
@@ -48,12 +48,20 @@ export class StoredText {
     const buffer = Buffer.allocUnsafe(PIECE_BYTES);
     const planned = piecesOf(extents);
     let started = 0;
-    const startNext = (): void => {
+    const startNext = async (): Promise<void> => {
       const { done, value } = planned.next();
       if (done) return;
-      if (++started % PIECES_BETWEEN_RESTS === 0) this.#file.dropResidentPages();
+      this.#tree ??= await loadTree(this.#file, signal);
+      // Anchors are read once, and this many pieces have a few megabytes of them.
+      if (++started % this.#file.header.sampleRate === 0) this.#file.dropResidentPages();
       const storage = storages[started % storages.length];
-      const job = nativeText.decodeText(control, this.decoder, Float64Array.from(value.edges), storage);
+      const job = nativeText.decodeText(
+        control,
+        this.decoder,
+        this.#tree.index,
+        Float64Array.from(value.edges),
+        storage,
+      );
       const result = job.then(() => ({ storage, size: value.size }));
       // A failure is reported when its turn comes.
       result.catch(() => {});
@@ -61,11 +69,11 @@ export class StoredText {
     };
     signal.addEventListener('abort', cancel);
     try {
-      for (let i = 0; i < width; i++) startNext();
+      for (let i = 0; i < width; i++) await startNext();
       while (this.#running.length > 0) {
         const { storage, size } = await this.#running[0].finally(() => signal.throwIfAborted());
         this.#running.shift();
-        startNext();
+        await startNext();
         native.copyOut(storage, 0, buffer.subarray(0, size));
         yield buffer.subarray(0, size);
       }
@@ -78,9 +86,11 @@ export class StoredText {
     }
   }
 
-  /** Until the next piece is asked for, the file takes no memory. */
+  /** Gives up the copy of the tree, until the next piece is asked for. */
   async rest(): Promise<void> {
     await Promise.allSettled(this.#running);
+    await this.#tree?.discard();
+    this.#tree = undefined;
     this.#file.dropResidentPages();
   }
 

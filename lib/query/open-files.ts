@@ -70,6 +70,12 @@ export class OpenFiles {
     return this.#labels[file].get(document - this.#firstDocuments[file]);
   }
 
+  named(name: string): number[] {
+    return this.#labels.flatMap((labels, file) =>
+      Array.from(labels.named(name), (document) => this.#firstDocuments[file] + document),
+    );
+  }
+
   /** Gives the sample rate. */
   requireSamples(query: string): number {
     if (this.stats.sampleRate !== undefined) return this.stats.sampleRate;

@@ -18,14 +18,14 @@ Napi::Value isSerial(Call call) {
 }
 
 Napi::Value decodeText(Call call) {
-  const std::span<double> edges = elementsOf<double>(call[2]);
+  const std::span<double> edges = elementsOf<double>(call[3]);
   std::vector<Extent> extents(edges.size() / 2);
   for (size_t i = 0; i < extents.size(); ++i)
     extents[i] = {static_cast<uint64_t>(edges[2 * i]), static_cast<uint64_t>(edges[2 * i + 1])};
   return startJob(call, Pool::kSlow,
-                  [decoder = share<TextDecoder>(call[1]), extents = std::move(extents),
-                   out = share<Storage>(call[3])](Control& control) {
-                    decoder->decode(extents, out->writable(), control);
+                  [decoder = share<TextDecoder>(call[1]), tree = share<RowIndex>(call[2]),
+                   extents = std::move(extents), out = share<Storage>(call[4])](Control& control) {
+                    decoder->decode(*tree, extents, out->writable(), control);
                     return noResult;
                   });
 }

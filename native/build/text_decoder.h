@@ -21,10 +21,12 @@ class TextDecoder {
   bool isSerial() const { return index_.anchors.spacing() > kLongestRestart; }
 
   // Writes the extents one after the other. They may span documents, and a boundary becomes the byte 255.
-  void decode(std::span<const Extent> extents, std::span<uint8_t> out, const Control& control);
+  // `tree` is a copy of the index, which need have no samples.
+  void decode(const RowIndex& tree, std::span<const Extent> extents, std::span<uint8_t> out,
+              const Control& control);
 
  private:
-  void walk(Extent extent, uint8_t* out, const Control& control);
+  void walk(const Bwt& bwt, Extent extent, uint8_t* out, const Control& control);
 
   Index index_;
   uint64_t position_ = 0;

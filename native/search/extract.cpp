@@ -8,16 +8,17 @@ namespace {
 
 class Extractor {
  public:
-  Extractor(const Index& index, const Control& control) : index_(index), control_(control) {}
+  Extractor(const Anchors& anchors, const Bwt& bwt, const Control& control)
+      : anchors_(anchors), bwt_(bwt), control_(control) {}
 
   // Queues the walks for one extent, and runs some if the batch is full.
   void add(Extent extent, uint8_t* out) {
-    const uint64_t spacing = index_.anchors.spacing();
+    const uint64_t spacing = anchors_.spacing();
     for (uint64_t at = extent.begin; at < extent.end;) {
       while (live_ == kBatch) step();
       const uint64_t anchor = at / spacing;
       const uint64_t end = std::min(extent.end, (anchor + 1) * spacing);
-      moves_[live_] = {index_.anchors.row(anchor), 0, 0};
+      moves_[live_] = {anchors_.row(anchor), 0, 0};
       walks_[live_++] = {out + (at - extent.begin), -static_cast<int64_t>(at % spacing),
                          static_cast<int64_t>(end - at)};
       at = end;
@@ -37,7 +38,7 @@ class Extractor {
 
   BLOCKFM_NOINLINE void step() {
     control_.check();
-    index_.bwt.advance({moves_.data(), live_});
+    bwt_.advance({moves_.data(), live_});
     size_t live = live_;
     // From the back, so that the last walk has had its turn when it moves into a gap.
     for (size_t i = live; i-- > 0;) {
@@ -53,7 +54,8 @@ class Extractor {
     live_ = live;
   }
 
-  const Index& index_;
+  const Anchors& anchors_;
+  const Bwt& bwt_;
   const Control& control_;
   std::array<Move, kBatch> moves_;
   std::array<Walk, kBatch> walks_;
@@ -62,9 +64,10 @@ class Extractor {
 
 }  // namespace
 
-void extractText(const Index& index, std::span<const Extent> extents, uint8_t* out, const Control& control) {
-  require(index.anchors.spacing() > 0, "a count-only index cannot extract");
-  Extractor extractor(index, control);
+void extractText(const Anchors& anchors, const Bwt& bwt, std::span<const Extent> extents, uint8_t* out,
+                 const Control& control) {
+  require(anchors.spacing() > 0, "a count-only index cannot extract");
+  Extractor extractor(anchors, bwt, control);
   for (const Extent& extent : extents) {
     extractor.add(extent, out);
     out += extent.size();

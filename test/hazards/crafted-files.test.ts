@@ -24,6 +24,12 @@ const CODES = [
 
 const TEXT = wordyText(5000);
 const CORPUS = [{ text: TEXT, name: 'first', metadata: [1] }, '', { text: 'banana\0', name: 'last' }];
+/** Large enough to have the optional sections. */
+const LONGER = [1, 2].map((i) => ({
+  text: 'a line\n'.repeat(3000),
+  name: `${i}`,
+  metadata: 'x'.repeat(40_000),
+}));
 const FORMAT_1 = readFileSync(join(__dirname, '../fixtures/format-1/small-blocks.fmi'));
 
 /** The three generated runs share the time. */
@@ -58,6 +64,7 @@ async function askEverything(index) {
     () => index.locate('e', { limit: 20 }),
     () => index.searchAsync('a', { limit: 5, skip: 3 }),
     () => index.sharedSpans(TEXT.subarray(0, 200), { minLength: 4 }),
+    () => index.documentsNamed('2'),
     () => index.verify(),
   ];
   for (let id = 0; id < Math.min(documents, 3); id++) {
@@ -101,7 +108,7 @@ test('sealing an unchanged file changes nothing', async () => {
 test('every query on generated changes', { timeout: TIMEOUT_MS }, async () => {
   const originals = [await bytesOf([]), await bytesOf(CORPUS, { blockSize: 64, sampleRate: 3 })];
   for (const variant of VARIANTS) originals.push(await bytesOf(CORPUS, { variant }));
-  originals.push(FORMAT_1);
+  originals.push(FORMAT_1, await bytesOf(LONGER));
   let opened = 0;
   const property = fc.asyncProperty(fc.nat(originals.length - 1), changes, async (which, edits) => {
     using index = await tolerate(() => FmIndex.fromBytes(craft(originals[which], edits)));
@@ -113,10 +120,15 @@ test('every query on generated changes', { timeout: TIMEOUT_MS }, async () => {
   expect(opened).toBeGreaterThan(100);
 });
 
-test('append onto generated changes', { timeout: TIMEOUT_MS }, async () => {
+test('append to and merge of generated changes', { timeout: TIMEOUT_MS }, async () => {
   const folder = scratchFolder();
   const path = join(folder, 'a.fmi');
-  const originals = [await bytesOf([]), await bytesOf(CORPUS, { countOnly: true }), FORMAT_1];
+  const originals = [
+    await bytesOf([]),
+    await bytesOf(CORPUS, { countOnly: true }),
+    FORMAT_1,
+    await bytesOf(LONGER),
+  ];
   for (const variant of FIXED_VARIANTS) {
     originals.push(await bytesOf(CORPUS, { variant }));
     originals.push(await bytesOf(CORPUS, { variant, blockSize: 64, sampleRate: 3 }));
@@ -126,6 +138,7 @@ test('append onto generated changes', { timeout: TIMEOUT_MS }, async () => {
   const property = fc.asyncProperty(fc.nat(originals.length - 1), changes, async (which, edits) => {
     const file = craft(originals[which], edits);
     writeFileSync(path, file);
+    if (edits.length === 1) (await tolerate(() => FmIndex.merge([path])))?.close();
     using index = await tolerate(() => FmIndex.append(path, added));
     outcomes.add(index ? 'appended' : 'refused');
     if (index) await askEverything(index);

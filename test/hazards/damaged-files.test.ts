@@ -25,6 +25,7 @@ function questionsOn(texts, length) {
     [(index) => index.locate(pattern), naiveLocate(texts, pattern)],
     [(index) => index.nextBytes(pattern), naiveNextBytes(texts, pattern)],
     [(index) => index.sharedSpans(stretch, { minLength: 5 }), naiveSharedSpans(texts, stretch, 5)],
+    [(index) => index.documentsNamed(`name ${last}`), [last]],
     [(index) => index.extract(0, 50, 90), texts[0].subarray(50, 90)],
     [
       (index) => index.document(last),
@@ -83,6 +84,7 @@ describe.each(VARIANTS)('%s', (variant) => {
     (await FmIndex.build(labelled(texts), { variant, path })).close();
     const file = readFileSync(path);
     const [parts, questions, random] = [partsOf(file), questionsOn(texts, 14), seededRandom(2)];
+    expect(parts.map(({ name }) => name)).toEqual(expect.arrayContaining(['lines', 'names']));
     const places = parts.flatMap(({ start, end }) => [start, end - 1]);
     while (places.length < 1000) places.push(random(file.length));
     const descriptor = openSync(path, 'r+');
