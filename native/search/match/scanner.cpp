@@ -58,9 +58,9 @@ Scanner::Ending Scanner::bestFrom(const Passage& passage, size_t start) {
     best = better(best, {at, facts.endedBefore});
     if (facts.isSpent && facts.endsHere == Dfa::kNoMatch) break;
   }
-  for (auto leg = legs.rbegin(); leg != legs.rend(); ++leg) {
-    endings_[leg->milestone] = best;
-    best = better(leg->bestBefore, best);
+  for (; !legs.empty(); legs.pop_back()) {
+    endings_[legs.back().milestone] = best;
+    best = better(legs.back().bestBefore, best);
   }
   return best;
 }

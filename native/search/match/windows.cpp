@@ -24,6 +24,7 @@ class WindowCutter {
     for (size_t next = 0; next < points_.size();) {
       std::vector<Draft> group = draftFrom(next);
       std::vector<Draft*> open;
+      open.reserve(group.size());
       for (Draft& draft : group) open.push_back(&draft);
       for (int round = 1; !open.empty(); ++round) {
         decode(open);
