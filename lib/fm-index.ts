@@ -10,11 +10,13 @@ import { FmIndexError } from './errors';
 import { AtomicFile } from './format/atomic-file';
 import { COPY_BYTES, IndexFile } from './format/index-file';
 import { checkMatching, MATCHING_OPTIONS } from './match/options';
+import { type Continuation, type ContinuationsOptions, continuations } from './query/continuations';
 import { count, countAsync, countMany, countManyAsync, nextBytes, rulesOf } from './query/count';
 import { documentsNamed, listDocuments } from './query/documents';
 import { listLater, listNow, locateListing, searchListing, spanListing } from './query/listings';
 import { locateMany } from './query/many-hits';
 import { OpenFiles } from './query/open-files';
+import { type Overlap, type OverlapOptions, overlap } from './query/overlap';
 import { LIMITS } from './support/limits';
 import {
   checkBoolean,
@@ -348,6 +350,36 @@ export class FmIndex {
     return this.#files.use((files) =>
       listLater(spanListing(files, text, checked), checkSignal(checked.signal)),
     );
+  }
+
+  /**
+   * How much of each text the corpus has, with the spans of `sharedSpans` and some sources of each. Runs on the
+   * addon's threads, for the texts as they are at the call.
+   * @throws `ERR_TOO_LARGE` for more than 10 million spans and sources, or more of their text than the heap holds.
+   * @example
+   * ```js
+   * const index = await FmIndex.build([{ name: 'hamlet', text: 'to be or not to be' }]);
+   * const [{ covered, length, spans }] = await index.overlap(['"or not to"'], { minLength: 5 });
+   * console.log(covered, length, spans[0].sources[0].name); // 9 11 hamlet
+   * ```
+   */
+  async overlap(texts: readonly Text[], options?: OverlapOptions): Promise<Overlap[]> {
+    return this.#files.use((files) => overlap(files, texts, options));
+  }
+
+  /**
+   * The exact commonest ways in which the prefix goes on within a document, and equal counts in byte order.
+   * After the empty prefix these are the commonest n-grams, and words then start at the start of a word.
+   * @throws `ERR_TOO_LARGE` if the answer may hold a continuation of more than 64 KiB, or takes over 256 MiB.
+   * @example
+   * ```js
+   * const index = await FmIndex.build(['to be or not to be', 'to see']);
+   * const [{ text, count }] = await index.continuations('to ', { words: 1 });
+   * console.log(text, count); // be 2
+   * ```
+   */
+  async continuations(prefix: Text, options?: ContinuationsOptions): Promise<Continuation[]> {
+    return this.#files.use((files) => continuations(files, prefix, options));
   }
 
   /**

@@ -3,6 +3,8 @@ export { FmIndexError, type FmIndexErrorCode } from './errors';
 export { FmIndex } from './fm-index';
 export type { ReadDocumentsOptions } from './input/options';
 export { readDocuments } from './input/read-documents';
+export type { Continuation, ContinuationsOptions } from './query/continuations';
+export type { Overlap, OverlapOptions, OverlapSource, OverlapSpan } from './query/overlap';
 export { BitVector, type BitVectorOptions } from './toolkit/bit-vector';
 export { type BwtResult, bwt, entropy, inverseBwt, suffixArray } from './toolkit/transforms';
 export { WaveletTree, type WaveletTreeOptions } from './toolkit/wavelet-tree';

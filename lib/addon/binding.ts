@@ -2,6 +2,7 @@ import { FmIndexError, type FmIndexErrorCode } from '../errors';
 import type { Text } from '../types';
 import { loadAddon } from './load';
 import type { MatchAddon } from './match-binding';
+import type { OverlapAddon } from './overlap-binding';
 
 /** An opaque native object. Jobs share ownership, so `release` is safe at any time. */
 export interface Handle<Kind extends string = string> {
@@ -99,7 +100,7 @@ type SearchArguments = [...LocateArguments, context: number];
 type SpanArguments = [index: Collection, text: Uint8Array, minLength: number, mostSpans: number];
 
 /** The private binding. Functions that take a `Control` run on the addon's threads. */
-interface Addon extends MatchAddon {
+interface Addon extends MatchAddon, OverlapAddon {
   setErrorFactory(makeError: (code: FmIndexErrorCode | 'ABORT_ERR', message: string) => Error): void;
   kernels(): string[];
   createControl(): Control;

@@ -1,6 +1,6 @@
-import { StringDecoder } from 'node:string_decoder';
 import type { Command } from 'commander';
 import type { FmIndex } from '../fm-index';
+import { decodeStretch } from '../support/characters';
 import type { SharedSpan } from '../types';
 import { jsonOption, readingCommand, wholeNumber, withIndex } from './arguments';
 import { nameFieldOption, type RecordFlags, recordOptions, withRecordOptions } from './input-options';
@@ -10,7 +10,7 @@ const EXCERPT_BYTES = 80;
 
 /** Spans may overlap, so printing each in full could take quadratic space. */
 function spanLine(text: Buffer, { start, end, count }: SharedSpan): string {
-  const excerpt = new StringDecoder().write(text.subarray(start, Math.min(end, start + EXCERPT_BYTES)));
+  const excerpt = decodeStretch(text, start, Math.min(end, start + EXCERPT_BYTES));
   return `${start}\t${end}\t${count}\t${escapeLine(excerpt)}${end - start > EXCERPT_BYTES ? '...' : ''}`;
 }
 

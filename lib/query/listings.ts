@@ -35,6 +35,8 @@ export interface Listing<Raw, Item> {
   items(raw: Raw): { length: number; total?: number; at(index: number): Item };
 }
 
+export type LaterListing<Raw, Item> = Omit<Listing<Raw, Item>, 'now'>;
+
 /** Growing an array copies it again and again. One that is made much longer than this would be a dictionary. */
 function roomFor<Item>(length: number): Item[] {
   return new Array<Item>(Math.min(length, 2 ** 20));
@@ -48,7 +50,7 @@ export function listNow<Raw, Item>(listing: Listing<Raw, Item>): Item[] {
 }
 
 export async function listLater<Raw, Item>(
-  listing: Listing<Raw, Item>,
+  listing: LaterListing<Raw, Item>,
   signal: AbortSignal | undefined,
   threads = 1,
 ): Promise<Item[]> {
@@ -57,7 +59,7 @@ export async function listLater<Raw, Item>(
 
 /** Also gives the number of items in all pages, which a query may take as long to count as to list. */
 export async function pageLater<Raw, Item>(
-  listing: Listing<Raw, Item>,
+  listing: LaterListing<Raw, Item>,
   signal: AbortSignal | undefined,
   threads: number,
 ): Promise<{ items: Item[]; total: number }> {

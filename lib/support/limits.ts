@@ -18,8 +18,14 @@ export const LIMITS = {
   regexDepth: 200,
   /** Its different `\p{...}`. */
   regexProperties: 16,
-  /** Spans of one `sharedSpans` call. */
+  /** Spans of one `sharedSpans` call, or spans and sources of one `overlap` call. */
   spans: 10_000_000,
+  /** The texts of the spans of one `overlap` call. */
+  spanTextBytes: 2 ** 31,
+  /** One continuation. */
+  continuationBytes: 2 ** 16,
+  /** The strings that one `continuations` call holds at a time. */
+  continuationMemory: 2 ** 28,
   /** One `extract` call. */
   extractBytes: 2 ** 31 - 1,
   /** The name and the metadata of one document, as JSON. */

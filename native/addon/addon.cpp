@@ -49,6 +49,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exportStorage(exports);
   exportQueries(exports);
   exportMatching(exports);
+  exportOverlap(exports);
   exportSorting(exports);
   exportPacking(exports);
   exportText(exports);

@@ -34,6 +34,7 @@ inline Napi::Value noResult(Napi::Env env) { return env.Undefined(); }
 void exportStorage(Napi::Object exports);
 void exportQueries(Napi::Object exports);
 void exportMatching(Napi::Object exports);
+void exportOverlap(Napi::Object exports);
 void exportSorting(Napi::Object exports);
 void exportPacking(Napi::Object exports);
 void exportText(Napi::Object exports);

@@ -1,108 +1,110 @@
+// A long text is cut into stripes, which are scanned side by side, each with a short lead-in. Where a span
+// runs through a lead-in, it nearly always has the same rows as the lead-in alone. Then it has the same
+// future too, and the stripe's result stands. Otherwise the stripe is scanned again from that span.
 #include "search/shared_spans.h"
 
 #include <algorithm>
-#include <map>
-#include <string>
+#include <limits>
 #include <tuple>
-
-#include "search/count.h"
+#include <utility>
 
 namespace blockfm {
 namespace {
 
-// A string that occurs. Its length and first row identify it.
-struct Match {
-  uint64_t length;
-  Range range;
-};
+constexpr uint64_t kShortestLead = 128;
+constexpr uint64_t kLeadsPerStripe = 16;
+constexpr uint64_t kUnlimited = std::numeric_limits<uint64_t>::max();
 
-class SpanFinder {
+class StripedSearch {
  public:
-  SpanFinder(const Index& index, ByteView text, const Control& control)
-      : index_(index), text_(text), control_(control) {}
-
-  std::vector<SharedSpan> find(SpanLimits limits) {
-    const uint64_t minLength = limits.minLength;
-    std::vector<SharedSpan> spans;
-    uint64_t end = minLength;
-    if (end > text_.size()) return spans;
-    Match match = longestSuffix(end, minLength);
-    for (;;) {
-      // A long match that falls just short would allow only a short skip, each at the cost of a whole
-      // search. It is followed like a span instead.
-      if (match.length < std::min(minLength, std::max(kShortestRemembered, minLength / 2))) {
-        // No span can hold the byte before this suffix together with it, so skip past that byte.
-        end += minLength - match.length;
-        if (end > text_.size()) return spans;
-        match = longestSuffix(end, minLength);
-        continue;
+  StripedSearch(const Index& index, std::span<const ByteView> texts, uint64_t minLength, SpanBudget& budget)
+      : index_(index), minLength_(minLength), budget_(budget) {
+    require(minLength > 0, "minLength must be positive");
+    const uint64_t lead = std::max(kShortestLead, SpanScanner::shortestFollowed(minLength));
+    const uint64_t width = kLeadsPerStripe * lead;
+    for (const ByteView text : texts) {
+      for (uint64_t begin = 0; begin < text.size() && text.size() >= minLength; begin += width) {
+        stripes_.push_back({text.data(), begin - std::min(begin, lead), begin,
+                            std::min<uint64_t>(text.size(), begin + width)});
       }
-      const uint64_t grown = grow(match.range, text_.subspan(end));
-      match.length += grown;
-      end += grown;
-      if (match.length >= minLength) {
-        limits.check(spans.size() + 1);
-        spans.push_back({end - match.length, end, match.range.size()});
-      }
-      if (++end > text_.size()) return spans;
-      match = afterMismatch(match, end);
+      firstStripes_.push_back(stripes_.size());
     }
+  }
+
+  uint64_t stripeCount() const { return stripes_.size(); }
+
+  void scan(uint64_t begin, uint64_t end, const Control& control) {
+    SpanScanner(index_, minLength_, budget_, spanCount_, control)
+        .scan(std::span(stripes_).subspan(begin, end - begin));
+  }
+
+  std::vector<std::vector<RowSpan>> join(const Control& control) {
+    SpanScanner scanner(index_, minLength_, budget_, spanCount_, control);
+    std::vector<std::vector<RowSpan>> spans(firstStripes_.size() - 1);
+    uint64_t total = 0;
+    for (size_t text = 0; text < spans.size(); ++text) {
+      const size_t first = firstStripes_[text];
+      spans[text] = joinText(std::span(stripes_).subspan(first, firstStripes_[text + 1] - first), scanner);
+      budget_.checkSpans(total += spans[text].size());
+    }
+    return spans;
   }
 
  private:
-  static constexpr uint64_t kShortestRemembered = 64;
-  static constexpr size_t kMostRemembered = 1 << 20;
-
-  uint64_t grow(Range& range, ByteView bytes) const { return narrowFar(index_.bwt, range, bytes, control_); }
-
-  // The longest suffix of text[0, end) that occurs, of at most `limit` bytes. The index extends a match
-  // only to the right, so the length is found by doubling and then by bisection.
-  Match longestSuffix(uint64_t end, uint64_t limit) const {
-    Match best{0, index_.allRows()};
-    uint64_t tooLong = limit + 1;
-    while (tooLong - best.length > 1) {
-      const bool doubling = tooLong > limit;
-      const uint64_t length =
-          doubling ? std::min(limit, std::max<uint64_t>(8, 2 * best.length)) : (best.length + tooLong) / 2;
-      Range range = index_.allRows();
-      if (grow(range, text_.subspan(end - length, length)) == length) {
-        best = {length, range};
-      } else {
-        tooLong = length;
+  std::vector<RowSpan> joinText(std::span<Stripe> stripes, SpanScanner& scanner) const {
+    std::vector<RowSpan> spans;
+    const auto keep = [&](const RowSpan& span) {
+      if (span.end - span.start >= minLength_) spans.push_back(span);
+    };
+    std::optional<RowSpan> entering;
+    for (Stripe& stripe : stripes) {
+      if (entering && stripe.leadRows) {
+        if (entering->rows.size() != stripe.leadRows->size()) {
+          scanner.rescan(stripe, *entering);
+        } else if (!stripe.spans.empty()) {
+          stripe.spans.front().start = entering->start;
+        } else if (stripe.open) {
+          stripe.open->start = entering->start;
+        }
       }
+      for (const RowSpan& span : std::exchange(stripe.spans, {})) keep(span);
+      entering = stripe.open;
     }
-    return best;
-  }
-
-  // Periodic text fails in the same way over and over, with spans that overlap almost wholly. The
-  // outcome depends only on the span and the next byte, so it is remembered.
-  Match afterMismatch(const Match& span, uint64_t end) {
-    const auto key = std::tuple(span.length, span.range.lo, text_[end - 1]);
-    if (const auto known = remembered_.find(key); known != remembered_.end()) return known->second;
-    const Match match = longestSuffix(end, span.length);
-    if (match.length >= kShortestRemembered && remembered_.size() < kMostRemembered)
-      remembered_.emplace(key, match);
-    return match;
+    if (entering) keep(*entering);
+    return spans;
   }
 
   const Index& index_;
-  ByteView text_;
-  const Control& control_;
-  std::map<std::tuple<uint64_t, uint64_t, uint8_t>, Match> remembered_;
+  uint64_t minLength_;
+  SpanBudget& budget_;
+  std::atomic<uint64_t> spanCount_{0};
+  std::vector<Stripe> stripes_;
+  std::vector<size_t> firstStripes_{0};  // of each text, with one more for the end
 };
 
 }  // namespace
 
-void SpanLimits::check(uint64_t spans) const {
-  if (spans <= mostSpans) return;
-  throw Error("ERR_TOO_LARGE", "the text has more than " + std::to_string(mostSpans) +
-                                   " shared spans; raise minLength or pass less text");
+void SpanLimits::check(uint64_t spans) const { SpanBudget(mostSpans, kUnlimited).checkSpans(spans); }
+
+std::vector<std::vector<RowSpan>> findSharedSpans(const Index& index, std::span<const ByteView> texts,
+                                                  uint64_t minLength, SpanBudget& budget,
+                                                  QueryThreads& threads) {
+  StripedSearch search(index, texts, minLength, budget);
+  threads.share(search.stripeCount(), kBatch / 2,
+                [&](uint64_t begin, uint64_t end) { search.scan(begin, end, threads.control()); });
+  return search.join(threads.control());
 }
 
 std::vector<SharedSpan> findSharedSpans(const Index& index, ByteView text, SpanLimits limits,
                                         const Control& control) {
-  require(limits.minLength > 0, "minLength must be positive");
-  return SpanFinder(index, text, control).find(limits);
+  SpanBudget budget(limits.mostSpans, kUnlimited);
+  StripedSearch search(index, {&text, 1}, limits.minLength, budget);
+  search.scan(0, search.stripeCount(), control);
+  const std::vector<std::vector<RowSpan>> found = search.join(control);
+  std::vector<SharedSpan> spans;
+  spans.reserve(found[0].size());
+  for (const RowSpan& span : found[0]) spans.push_back({span.start, span.end, span.rows.size()});
+  return spans;
 }
 
 std::vector<SharedSpan> mergeSharedSpans(std::vector<SharedSpan> spans) {

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "platform/control.h"
-#include "search/index.h"
+#include "search/query_threads.h"
+#include "search/span_scanner.h"
 
 namespace blockfm {
 
@@ -21,8 +21,13 @@ struct SpanLimits {
   void check(uint64_t spans) const;
 };
 
-// The stretches of the text, of `minLength` or more, that occur in the index and cannot grow on either
-// side, in order. Each byte costs one step, plus a search over the overlap of each span with the last.
+// For each text, the stretches of `minLength` or more that occur in the index and cannot grow on either side,
+// in order. A byte of a span costs one step, plus a search over the overlap of each span with the last.
+std::vector<std::vector<RowSpan>> findSharedSpans(const Index& index, std::span<const ByteView> texts,
+                                                  uint64_t minLength, SpanBudget& budget,
+                                                  QueryThreads& threads);
+
+// The same for one text, on this thread.
 std::vector<SharedSpan> findSharedSpans(const Index& index, ByteView text, SpanLimits limits,
                                         const Control& control);
 
