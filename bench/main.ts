@@ -8,6 +8,7 @@ import { instructionsSuite } from './suites/instructions';
 import { linuxBuildSuite, linuxSuite } from './suites/linux';
 import { locateSuite } from './suites/locate';
 import { matchingSuite, regexSuite } from './suites/matching';
+import { overlapSuite } from './suites/overlap';
 import { readSuite } from './suites/read';
 import { releaseCountSuite, releaseLocateSuite, releaseRrrSuite, releaseSuite } from './suites/release';
 import { rrrSuite } from './suites/rrr';
@@ -33,6 +34,7 @@ const SUITES = new Map([
   ['release-locate', releaseLocateSuite],
   ['release-rrr', releaseRrrSuite],
   ['read', readSuite],
+  ['overlap', overlapSuite],
   ['instructions', instructionsSuite],
   ['cold', coldSuite],
   ['capped', cappedSuite],
@@ -60,6 +62,7 @@ Against the release, which is built from git history when first needed:
   matching      nextBytes; and ignoreCase against exact               english, sources
   linux-build   a large build, direct and within 2 GiB                linux
   read          readDocuments on JSONL, gzip, FASTQ and small files   english
+  overlap       overlap beside sharedSpans, and continuations         english
   instructions  for each pattern byte, by valgrind                    english, dna, xml, sources
   cold          bytes read and time with nothing cached               linux
   capped        the same with a quarter of the index's size in memory linux

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { FmIndex } from '../fm-index';
 import type { Observer } from '../input/read-documents';
+import type { NamedDocument } from '../input/records';
 import type { AppendOptions, Corpus } from '../types';
 import { type InputFlags, inputOptions, withInputs } from './input-options';
 import { warn } from './output';
@@ -25,12 +26,12 @@ interface Watcher extends Observer {
   onWritten?(index: FmIndex): void;
 }
 
-async function readCorpus(
+export async function readCorpus(
   inputs: string[],
   flags: InputFlags,
   onWarning: (message: string) => void,
   observer: Observer,
-): Promise<Corpus> {
+): Promise<AsyncIterable<NamedDocument>> {
   const { readInputs } = require('../input/read-documents') as typeof import('../input/read-documents');
   const { readFileList } = require('../input/files/file-list') as typeof import('../input/files/file-list');
   const listed = flags.filesFrom === undefined ? [] : await readFileList(flags.filesFrom, inputs);

@@ -1,5 +1,5 @@
 // What many texts share with the corpus.
-import { allocating, type Control, native } from '../addon/binding';
+import { type Control, native } from '../addon/binding';
 import { withControl } from '../addon/jobs';
 import type { OverlapRequest, PackedOverlaps } from '../addon/overlap-binding';
 import { FmIndexError } from '../errors';
@@ -7,13 +7,13 @@ import { decodeStretch } from '../support/characters';
 import { LIMITS } from '../support/limits';
 import { Pacer } from '../support/pacer';
 import { ThreadBudget } from '../support/thread-budget';
-import { checkInteger, checkOptions, checkRunning, isText, wrongType } from '../support/validate';
+import { checkInteger, checkOptions, checkRunning } from '../support/validate';
 import type { Abortable, SharedSpan, Text, Threaded } from '../types';
 import type { OpenFiles } from './open-files';
 import { OverlapReader } from './packed-overlaps';
 import { mostInHeap, SMALL_ANSWER_BYTES } from './paging';
-import { patternBytes, type Slab, snapshotOf } from './patterns';
 import { nameReader } from './snippets';
+import { snapshotTexts, type TextSlab, threadsFor } from './text-slabs';
 
 /** For `overlap`. */
 export interface OverlapOptions extends Abortable, Threaded {
@@ -66,8 +66,6 @@ export interface OverlapBounds {
 /** Heap that a result, a span or a source takes besides its text, with room for the garbage collector. */
 const ITEM_BYTES = 160;
 const ITEMS_BETWEEN_CLOCK_READS = 256;
-/** One job shares a long text among threads. Short texts do better as a job for each thread. */
-export const BYTES_PER_THREAD = 2 ** 20;
 
 export function overlapRequest(
   files: OpenFiles,
@@ -77,14 +75,6 @@ export function overlapRequest(
   checkInteger('minLength', minLength, 1);
   checkInteger('sources', sources, 0);
   return { minLength, sources: files.stats.countOnly ? 0 : sources, mostItems, mostWork };
-}
-
-function checkTexts(texts: readonly Text[]): readonly Text[] {
-  if (!Array.isArray(texts)) throw wrongType('texts', 'an array', texts);
-  for (let i = 0; i < texts.length; i++) {
-    if (!isText(texts[i]) || 3 * texts[i].length > LIMITS.patternBytes) patternBytes(`texts[${i}]`, texts[i]);
-  }
-  return texts;
 }
 
 function tooLarge(): FmIndexError {
@@ -114,9 +104,7 @@ class OverlapCall {
     this.results = new Array(count);
   }
 
-  async run(control: Control, slab: Slab, threads: number): Promise<void> {
-    const bytes = allocating(() => Buffer.from(slab.bytes));
-    const offsets = slab.offsets.slice();
+  async run(control: Control, { first, bytes, offsets }: TextSlab, threads: number): Promise<void> {
     const found = await native.overlap(control, this.#files.collection, bytes, offsets, this.#left, threads);
     this.#charge(found, offsets.length);
     const reader = new OverlapReader(found);
@@ -127,7 +115,7 @@ class OverlapCall {
         if (++made % ITEMS_BETWEEN_CLOCK_READS === 0 && this.#pacer.isDue) await this.#pacer.breathe();
       }
       const { covered, longest } = reader.coverage(text);
-      this.results[slab.first + text] = {
+      this.results[first + text] = {
         length: offsets[text + 1] - offsets[text],
         covered,
         longest,
@@ -175,14 +163,14 @@ export function overlap(
   const checked = checkOptions(options, ['minLength', 'sources', 'threads', 'signal']);
   const request = overlapRequest(files, checked, bounds);
   const { threads, signal } = checkRunning(checked);
-  const { count, slabs } = allocating(() => snapshotOf(checkTexts(texts)));
+  const { count, slabs } = snapshotTexts(texts);
   const { mostTextBytes = LIMITS.spanTextBytes } = bounds;
   const call = new OverlapCall(files, count, request, mostTextBytes, new Pacer(signal));
   return withControl(signal, async (control) => {
     const budget = new ThreadBudget(threads, () => native.cancel(control));
     try {
       for (const slab of slabs) {
-        const fewest = Math.ceil(slab.bytes.length / BYTES_PER_THREAD);
+        const fewest = threadsFor(slab.bytes.length);
         const isLast = slab.first + slab.offsets.length > count;
         await budget.start(fewest, isLast ? threads : fewest, (given) => call.run(control, slab, given));
       }

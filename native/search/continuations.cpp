@@ -82,12 +82,20 @@ struct Edge {
   PartRows to;
 };
 
+// The candidate that one place belongs to.
+struct Owner {
+  uint32_t candidate;
+  uint64_t rowsLeft;
+};
+
 struct PartWalk {
   explicit PartWalk(const Index& index)
-      : fanout(index),
+      : file(index.file),
+        fanout(index),
         bytes(SymbolSet::allBytes(), index.file.alphabet()),
         symbols(SymbolSet::allSymbols(), index.file.alphabet()) {}
 
+  const IndexFile& file;
   Fanout fanout;
   Choices bytes;
   Choices symbols;
@@ -170,13 +178,18 @@ class ContinuationWalk {
         PartWalk& walk = parts_[part];
         walk.fanout.add(rows, isInLastWord(batch_[i]) ? walk.symbols : walk.bytes,
                         static_cast<uint32_t>(owners_.size()));
-        owners_.push_back(i);
+        owners_.push_back({i, rows.size()});
       }
     }
     edges_.clear();
     for (size_t part = 0; part < parts_.size(); ++part) {
-      for (const Step& step : parts_[part].fanout.run())
-        edges_.push_back({owners_[step.tag], step.symbol, {part, step.range}});
+      for (const Step& step : parts_[part].fanout.run()) {
+        Owner& owner = owners_[step.tag];
+        // Rows that multiplied, as in a crafted file, could make the walk endless.
+        if (step.range.size() > owner.rowsLeft) parts_[part].file.tree().failInconsistent();
+        owner.rowsLeft -= step.range.size();
+        edges_.push_back({owner.candidate, step.symbol, {part, step.range}});
+      }
     }
     std::sort(edges_.begin(), edges_.end(), [](const Edge& a, const Edge& b) {
       return std::tie(a.candidate, a.symbol) < std::tie(b.candidate, b.symbol);
@@ -295,7 +308,7 @@ class ContinuationWalk {
 
   // For one batch.
   std::vector<Candidate> batch_;
-  std::vector<uint32_t> owners_;  // the candidate of each tag
+  std::vector<Owner> owners_;  // by tag
   std::vector<Edge> edges_;
   std::vector<std::pair<uint64_t, std::span<const Edge>>> branches_;
   std::vector<Candidate> overflow_;

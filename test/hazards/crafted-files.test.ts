@@ -64,6 +64,12 @@ async function askEverything(index) {
     () => index.locate('e', { limit: 20 }),
     () => index.searchAsync('a', { limit: 5, skip: 3 }),
     () => index.sharedSpans(TEXT.subarray(0, 200), { minLength: 4 }),
+    () =>
+      index.overlap(
+        [0, 50, 100].map((start) => TEXT.subarray(start, start + 60)),
+        { minLength: 4 },
+      ),
+    () => index.continuations('', { bytes: 4 }),
     () => index.documentsNamed('2'),
     () => index.verify(),
   ];

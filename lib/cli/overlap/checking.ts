@@ -1,17 +1,14 @@
 // Streams items through the index in batches, on every thread, and gives them back in order.
-import { allocating, native } from '../../addon/binding';
+import { native } from '../../addon/binding';
 import { withControl } from '../../addon/jobs';
 import type { OverlapRequest } from '../../addon/overlap-binding';
 import { FmIndexError } from '../../errors';
 import { wholeText } from '../../input/read-queries';
 import type { NamedDocument } from '../../input/records';
 import type { OpenFiles } from '../../query/open-files';
-import { BYTES_PER_THREAD } from '../../query/overlap';
 import { type Coverage, OverlapReader } from '../../query/packed-overlaps';
+import { packTexts, SLAB_BYTES, SLAB_TEXTS, threadsFor } from '../../query/text-slabs';
 import { ThreadBudget } from '../../support/thread-budget';
-
-const BATCH_BYTES = 2 ** 18;
-const BATCH_ITEMS = 4096;
 
 interface Item {
   name: string;
@@ -36,7 +33,7 @@ async function* batchesOf(documents: AsyncIterable<NamedDocument>): AsyncGenerat
       const text = typeof document.text === 'string' ? Buffer.from(document.text) : await wholeText(document);
       items.push({ name, text });
       bytes += text.length + name.length;
-      if (bytes < BATCH_BYTES && items.length < BATCH_ITEMS) continue;
+      if (bytes < SLAB_BYTES && items.length < SLAB_TEXTS) continue;
       yield items;
       items = [];
       bytes = 0;
@@ -55,10 +52,7 @@ async function checkBatch(
   request: OverlapRequest,
   threads: number,
 ): Promise<CheckedItem[]> {
-  const offsets = new Uint32Array(items.length + 1);
-  for (const [i, { text }] of items.entries()) offsets[i + 1] = offsets[i] + text.length;
-  const bytes =
-    items.length === 1 ? items[0].text : allocating(() => Buffer.concat(items.map(({ text }) => text)));
+  const { bytes, offsets } = packTexts(items.map(({ text }) => text));
   let reader: OverlapReader;
   try {
     reader = new OverlapReader(
@@ -92,7 +86,7 @@ export async function checkItems(
   let consumed: Promise<void> = Promise.resolve();
   try {
     for await (const items of batchesOf(documents)) {
-      const wanted = Math.ceil(items.reduce((sum, { text }) => sum + text.length, 0) / BYTES_PER_THREAD);
+      const wanted = threadsFor(items.reduce((sum, { text }) => sum + text.length, 0));
       // A batch keeps its threads until it is consumed, so a slow reader of the output holds up the input.
       await budget.start(wanted, wanted, (given) => {
         consumed = Promise.all([checkBatch(files, items, request, given), consumed]).then(([checked]) =>

@@ -96,7 +96,7 @@ function contextOf(index: FmIndex, { document, offset }: Hit, length: number): [
 
 function spanView(index: FmIndex, span: WorstItem['spans'][number], isOpen: boolean): Markup {
   const { start, end, count, excerpt, sources } = span;
-  const title = `Bytes ${sourceOf(start)} to ${sourceOf(end)} occur ${counted(count, 'time')} in the corpus`;
+  const title = `Bytes ${sourceOf(start)} to ${sourceOf(end)} occur ${count === 1 ? 'once' : counted(count, 'time')} in the corpus`;
   if (sources.length === 0) return html`<p class="faint">${title}</p>`;
   const places = sources.map((source) => {
     const [before, after] = contextOf(index, source, end - start);
