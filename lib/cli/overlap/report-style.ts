@@ -20,7 +20,7 @@ h1 { margin: 0; font-size: 1.6rem; }
 h2 { margin: 2rem 0 0.25rem; font-size: 1.2rem; }
 h3 { display: flex; gap: 0.75rem; margin: 0; font-size: 1rem; }
 p { margin: 0.4rem 0; }
-mark { color: inherit; background: var(--mark); }
+mark { color: var(--ink); background: var(--mark); }
 .faint { color: var(--faint); font-size: 0.9rem; }
 .clean { --tone: var(--clean); }
 .partly { --tone: var(--partly); }
@@ -35,7 +35,7 @@ td:last-child { width: 100%; padding-right: 0; }
 .bar { height: 1rem; min-width: 2px; background: var(--tone); }
 article { margin-top: 1rem; padding-top: 1rem; border-top: 1px solid var(--line); }
 .share { flex: none; color: var(--tone); }
-.text { padding: 0.6rem 0.75rem; white-space: pre-wrap; background: var(--field); font: 0.875rem / 1.55 ui-monospace, monospace; }
+.text { padding: 0.6rem 0.75rem; white-space: break-spaces; background: var(--field); font: 0.875rem / 1.55 ui-monospace, monospace; }
 .gap { padding: 0 0.4rem; color: var(--faint); font: italic 0.8rem system-ui, sans-serif; }
 summary { margin-top: 0.4rem; cursor: pointer; font-size: 0.9rem; }
 .source { margin: 0.4rem 0 0 1rem; padding-left: 0.75rem; border-left: 2px solid var(--line); }

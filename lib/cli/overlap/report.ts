@@ -142,7 +142,7 @@ export function reportPage(report: Report): string {
 <title>Overlap with ${indexName}</title>
 <style>${new Markup(REPORT_STYLE)}</style>
 <h1>Overlap with <bdi>${indexName}</bdi></h1>
-<p class="faint">${counted(summary.items, 'item')} from <bdi>${shortened(inputs.join(', '))}</bdi>, against
+<p class="faint">${counted(summary.items, 'item')} from <bdi>${shortened(inputs.map((path) => (path === '-' ? 'standard input' : path)).join(', '))}</bdi>, against
 ${counted(documents, 'document')} with ${formatByteSize(textBytes)} of text</p>
 ${warnings.map((warning) => html`<p class="warning">Warning: ${warning}</p>`)}
 ${verdictsView(summary)}
