@@ -189,6 +189,7 @@ interface Addon extends MatchAddon, OverlapAddon {
     unitStarts: Uint32Array,
     withSamples: boolean,
   ): Promise<Rows>;
+  forgetRows(chunk: SortedChunk, end: number): void;
   packRows(
     control: Control,
     pass: Pass,

@@ -1,6 +1,6 @@
 // The paper's three baselines. They need the whole BWT at once, so they are built directly or not at all.
 
-import { native, type Segments, type SortedChunk } from '../addon/binding';
+import { native, type Segments } from '../addon/binding';
 import {
   BLOCK_HEADER_BITS,
   BLOCK_HEADER_BITS_PER_SYMBOL,
@@ -101,17 +101,13 @@ function groupTrees(edges: Uint32Array): { firstTrees: number[]; table: Uint32Ar
 }
 
 /** `affmi`: the optimal context blocks, a tree for each, and a bitvector that marks where they start. */
-export async function writeContextBlocks(
-  context: PassContext,
-  chunk: SortedChunk,
-  stackBytes: number,
-): Promise<void> {
+export async function writeContextBlocks(context: PassContext, stackBytes: number): Promise<void> {
   const { rows, writer, supervisor } = context;
   const contexts = await supervisor.run(
     (control) =>
       native.contextBlocks(
         control,
-        chunk,
+        context.sorted,
         BLOCK_HEADER_BITS,
         BLOCK_HEADER_BITS_PER_SYMBOL,
         LONGEST_TREE,

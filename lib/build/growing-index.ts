@@ -159,8 +159,8 @@ export class GrowingIndex {
     try {
       pass = native.createPass(sorted, this.#old?.index, counts, shape.sampleRate, documents !== undefined);
       supervisor.begin('write', rows);
-      const context = { pass, rows, shape, threads, writer, supervisor };
-      await this.#writeRows(context, sorted, counts);
+      const context = { pass, sorted, rows, shape, threads, writer, supervisor };
+      await this.#writeRows(context, counts);
       await this.#writeAnchors(context);
       const description = {
         ...shape,
@@ -222,13 +222,13 @@ export class GrowingIndex {
     }
   }
 
-  async #writeRows(context: PassContext, sorted: SortedChunk, counts: Float64Array): Promise<void> {
+  async #writeRows(context: PassContext, counts: Float64Array): Promise<void> {
     switch (context.shape.variant) {
       case 'ssa':
       case 'ssa-rrr':
         return writeWholeTree(context, counts);
       case 'affmi':
-        return writeContextBlocks(context, sorted, this.#build.budget.stackBytes(context.rows - 1));
+        return writeContextBlocks(context, this.#build.budget.stackBytes(context.rows - 1));
       default: {
         const seen = await writeFixedBlocks(context);
         if (seen.some((count, symbol) => count !== counts[symbol])) {

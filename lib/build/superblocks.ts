@@ -1,7 +1,14 @@
 // The left-to-right pass from the BWT to the file. For each superblock: count (C++), choose the block
 // size and the shapes (here), pack (C++), write. A few are in flight for each thread, and no more.
 
-import { native, type Pass, type Rows, type SuperblockPlan, SYMBOLS } from '../addon/binding';
+import {
+  native,
+  type Pass,
+  type Rows,
+  type SortedChunk,
+  type SuperblockPlan,
+  SYMBOLS,
+} from '../addon/binding';
 import type { IndexWriter } from '../format/index-writer';
 import { BLOCKS_PER_SUPERBLOCK, Section } from '../format/layout';
 import { inOrder, Limiter } from '../support/scheduling';
@@ -12,6 +19,7 @@ import { type Shape, usesQuadTrees, usesRrr } from './settings';
 /** One pass over the rows of a BWT, and where its results go. */
 export interface PassContext {
   pass: Pass;
+  sorted: SortedChunk;
   rows: number;
   shape: Shape;
   threads: number;
@@ -30,6 +38,7 @@ export interface SuperblockRecipe {
   count: number;
   slice(superblock: number): Slice;
   plan(unitCounts: Int32Array): Pick<SuperblockPlan, 'blockShift' | 'unitsPerBlock' | 'codeLengths'>;
+  /** Otherwise the rows are read once more, for those. */
   withSamples: boolean;
 }
 
@@ -92,6 +101,8 @@ export async function writeSuperblocks(
         };
       },
       async ({ packed, samples, end }) => {
+        // So that what this pass allocates adds nothing to the sort's peak.
+        if (recipe.withSamples) native.forgetRows(context.sorted, end);
         writer.addBitSizes(packed);
         await writer.add(quad ? Section.quadTree : Section.tree, packed.bytes);
         if (samples.length > 0) await writer.add(Section.samples, samples);

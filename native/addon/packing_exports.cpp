@@ -56,6 +56,11 @@ Napi::Value readRows(Call call) {
       });
 }
 
+Napi::Value forgetRows(Call call) {
+  borrow<SortedChunk>(call[0]).forgetRowsBefore(integerOf(call[1]));
+  return noResult(call.Env());
+}
+
 Napi::Value withSizes(Napi::Env env, const char* name, Napi::Value value, BitSizes sizes) {
   return toObject(env, {{name, value},
                         {"treeBits", toNumber(env, sizes.bits)},
@@ -127,6 +132,7 @@ void exportPacking(Napi::Object exports) {
   define<createPass>(exports, "createPass");
   define<terminatorRow>(exports, "terminatorRow");
   define<readRows>(exports, "readRows");
+  define<forgetRows>(exports, "forgetRows");
   define<packRows>(exports, "packRows");
   define<packAnchors>(exports, "packAnchors");
   define<packWholeTree>(exports, "packWholeTree");

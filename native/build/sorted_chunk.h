@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <span>
 #include <vector>
@@ -45,6 +46,12 @@ class SortedChunk {
   // rows that are `wanted`, and of the whole text.
   std::vector<Prefix> readSymbols(uint64_t k, std::span<Symbol> out, Sampling wanted = {}) const;
   void readRanks(uint64_t k, std::span<uint64_t> out) const;
+
+  // Rows of the whole BWT up to this one will not be read again. That frees memory only in a first chunk: in
+  // a later one, finding a row searches all the ranks.
+  void forgetRowsBefore(uint64_t row) {
+    if (!ranks_.hasOldText() && row > 0) sa_.discardFront(std::min(row - 1, size_));
+  }
 
   // Indexed by `omitted`, the length of the context that each new row shares with the one before. Only for
   // a first chunk that keeps every prefix.

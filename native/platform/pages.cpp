@@ -33,6 +33,8 @@ void* mapZeroed(size_t bytes) {
 
 void unmap(void* address, size_t /*bytes*/) { VirtualFree(address, 0, MEM_RELEASE); }
 
+void discard(void* address, size_t bytes) { VirtualFree(address, bytes, MEM_DECOMMIT); }
+
 #else
 
 void* mapZeroed(size_t bytes) {
@@ -43,6 +45,8 @@ void* mapZeroed(size_t bytes) {
 }
 
 void unmap(void* address, size_t bytes) { munmap(address, bytes); }
+
+void discard(void* address, size_t bytes) { madvise(address, bytes, MADV_DONTNEED); }
 
 #endif
 
@@ -71,6 +75,14 @@ Pages::Pages(size_t bytes) : size_(bytes) {
   if (data_ == nullptr) {
     throw Error("ERR_MEMORY", "the system refused " + std::to_string(bytes) + " bytes of memory");
   }
+}
+
+void Pages::discardFront(size_t bytes) {
+  constexpr size_t kHugePage = size_t{1} << 21;
+  const size_t excess = reinterpret_cast<uintptr_t>(data_ + bytes) % kHugePage;
+  if (size_ < kSmallestMapping || bytes <= discarded_ + excess) return;
+  discard(data_ + discarded_, bytes - excess - discarded_);
+  discarded_ = bytes - excess;
 }
 
 Pages::~Pages() {

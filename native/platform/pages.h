@@ -33,14 +33,19 @@ class Pages {
   uint8_t* data() const { return data_; }
   size_t size() const { return size_; }
 
+  // Gives the system the memory of the first `bytes`, in whole huge pages. They must not be read again.
+  void discardFront(size_t bytes);
+
  private:
   void swap(Pages& other) noexcept {
     std::swap(data_, other.data_);
     std::swap(size_, other.size_);
+    std::swap(discarded_, other.discarded_);
   }
 
   uint8_t* data_ = nullptr;
   size_t size_ = 0;
+  size_t discarded_ = 0;
 };
 
 template <class T>
@@ -54,6 +59,7 @@ class PageArray {
   T* data() const { return reinterpret_cast<T*>(pages_.data()); }
   size_t size() const { return pages_.size() / sizeof(T); }
   std::span<T> span() const { return {data(), size()}; }
+  void discardFront(size_t count) { pages_.discardFront(count * sizeof(T)); }
   T& operator[](size_t index) const { return data()[index]; }
 
  private:
