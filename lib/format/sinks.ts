@@ -12,8 +12,11 @@ export interface Sink {
   close(): Promise<void>;
 }
 
-/** Small parcels are gathered, and written while the next are packed. */
-const BATCH_BYTES = 2 ** 19;
+/**
+ * Small parcels are gathered, and written while the next are packed. Linux can cache an aligned write of this
+ * size as one huge page, which makes queries on the new file faster.
+ */
+const BATCH_BYTES = 2 ** 21;
 /** Syncing as it goes keeps the last fsync short. Nothing overlaps that one, and it cannot be interrupted. */
 const SYNC_BYTES = 2 ** 22;
 const MOST_UNSYNCED_BYTES = 2 ** 26;
