@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import type { Variant } from '../../lib/index';
 import { fileDigest } from '../support/build-tasks';
 import { median } from '../support/measure';
 import { note } from '../support/processes';
@@ -9,11 +10,16 @@ import { inFreshProcess } from '../support/tasks';
 const RECORDS = 10_000_000;
 const RECORDS_MEMORY = '1G';
 
-async function mergeAgainstBuild(title: string, source: string | number, path: string, memory?: string) {
+async function mergeAgainstBuild(
+  title: string,
+  source: string | number,
+  path: string,
+  options: { memory?: string; variant?: Variant } = {},
+) {
   note(`Building and merging ${title}`);
   const merged = `${path}.merged`;
-  const build = await inFreshProcess('directBuild', { source, path, memory });
-  const merge = await inFreshProcess('merge', { input: path, path: merged, memory });
+  const build = await inFreshProcess('directBuild', { source, path, ...options });
+  const merge = await inFreshProcess('merge', { input: path, path: merged, ...options });
   if ((await fileDigest(path)) !== (await fileDigest(merged)))
     throw new Error(`The merge of ${title} differs from its direct build`);
   const peaks = [build, merge].map(({ peakBytes }) => megabytes(peakBytes));
@@ -23,10 +29,12 @@ async function mergeAgainstBuild(title: string, source: string | number, path: s
 export async function documentsSuite(session: Session): Promise<void> {
   const path = join(session.scratch, 'documents.fmi');
   const rows = [];
-  for (const corpus of await session.corpora(['english', 'dna', 'sources']))
-    rows.push(await mergeAgainstBuild(corpus.name, corpus.path, path));
+  for (const corpus of await session.corpora(['english', 'dna', 'sources'])) {
+    for (const variant of ['fixed-block', 'fixed-block-rrr'] as const)
+      rows.push(await mergeAgainstBuild(`${corpus.name}, ${variant}`, corpus.path, path, { variant }));
+  }
   const title = `${figure(RECORDS)} named records, within ${RECORDS_MEMORY}`;
-  rows.push(await mergeAgainstBuild(title, RECORDS, path, RECORDS_MEMORY));
+  rows.push(await mergeAgainstBuild(title, RECORDS, path, { memory: RECORDS_MEMORY }));
   heading(
     'Merging against a direct build',
     'Seconds of one run each, in a fresh process on every core. The files are equal.',

@@ -1,5 +1,6 @@
 // Look-ups by name and merges, each for a fresh process. See tasks.ts.
 import { createReadStream } from 'node:fs';
+import type { Variant } from '../../lib/index';
 import { library } from './library';
 import { median, timed, timedAsync } from './measure';
 
@@ -15,6 +16,7 @@ function* records(count: number) {
 interface Output {
   path: string;
   memory?: string;
+  variant?: Variant;
 }
 
 export const DOCUMENT_TASKS = {

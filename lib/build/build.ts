@@ -14,6 +14,7 @@ import { GrowingIndex } from './growing-index';
 import { Supervisor } from './progress';
 import { buildSettings, type Resources, type Shape } from './settings';
 import { StoredDocuments } from './stored-documents';
+import { withQuadTrees } from './tree-conversion';
 
 interface Target {
   name: string;
@@ -34,6 +35,7 @@ export async function writeIndex(job: Job): Promise<IndexFile> {
   const { name, documents, size, shape, resources, output, scratch, old } = job;
   const { threads } = resources;
   const isStored = documents instanceof StoredDocuments;
+  if (isStored) await documents.convertTrees((file) => withQuadTrees(file, resources, scratch));
   const budget = new MemoryBudget(
     shape,
     resources,

@@ -13,7 +13,7 @@ import type { Shape } from './settings';
 import { type PassContext, writeFixedBlocks } from './superblocks';
 
 /** An index between two chunks is read once, so the largest superblocks of plain bits will do. */
-const INTERIM_SHAPE = { variant: 'fixed-block', superblockShift: 18, blockShift: 14 } as const;
+export const INTERIM_SHAPE = { variant: 'fixed-block', superblockShift: 18, blockShift: 14 } as const;
 
 export interface BuildContext {
   name: string;

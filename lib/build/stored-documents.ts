@@ -3,12 +3,15 @@ import { nativeText } from '../addon/text-binding';
 import { FmIndexError } from '../errors';
 import type { IndexFile } from '../format/index-file';
 import { LabelReader } from '../format/labels';
-import { damaged } from '../format/layout';
+import { damaged, Section, VARIANTS } from '../format/layout';
 import { StoredText } from '../format/stored-text';
 import { Pacer } from '../support/pacer';
 import type { ListedDocument } from '../types';
 import type { CheckedDocument } from './corpus';
+import { hasFixedBlocks } from './settings';
 
+/** Converting a tree costs as much as walking it for about this share of its text. */
+const SHARE_WORTH_CONVERTING = 1 / 8;
 const EDGES_AT_ONCE = 4096;
 /** Their starts take a few megabytes. */
 const DOCUMENTS_BETWEEN_DROPS = 2 ** 20;
@@ -57,15 +60,19 @@ class PieceCursor {
 class Source {
   readonly file: IndexFile;
   readonly text: StoredText;
+  /** Of the documents that are kept. */
+  textBytes: number;
   readonly #dropped: Uint8Array;
 
   constructor(file: IndexFile) {
     this.file = file.expectSweeps();
     this.text = new StoredText(file);
+    this.textBytes = file.textBytes;
     this.#dropped = new Uint8Array(Math.ceil(file.header.documents / 8));
   }
 
-  drop(document: number): void {
+  drop(document: number, length: number): void {
+    this.textBytes -= length;
     this.#dropped[Math.floor(document / 8)] |= 1 << (document % 8);
   }
 
@@ -110,19 +117,17 @@ class Source {
 /** Several files as one, with ids running on. It does not own the files. */
 export class StoredDocuments {
   readonly #sources: Source[];
-  #textBytes: number;
   #dropped = 0;
   #reading: Source | undefined;
 
   /** Each file must have samples. */
   constructor(files: readonly IndexFile[]) {
     this.#sources = files.map((file) => new Source(file));
-    this.#textBytes = files.reduce((sum, file) => sum + file.textBytes, 0);
   }
 
   /** Of the documents that are kept. */
   get textBytes(): number {
-    return this.#textBytes;
+    return this.#sources.reduce((sum, source) => sum + source.textBytes, 0);
   }
 
   get dropped(): number {
@@ -131,7 +136,7 @@ export class StoredDocuments {
 
   /** The memory that reading takes, until `rest`. */
   get readingBytes(): number {
-    return this.#sources.reduce((most, { file }) => Math.max(most, file.treeBytes), 0);
+    return this.#sources.reduce((most, { text }) => Math.max(most, text.treeSource.treeBytes), 0);
   }
 
   /** Asks about each document that is still kept, in order, in the first `files` files. */
@@ -145,12 +150,20 @@ export class StoredDocuments {
         const { name, metadata } = labels.get(document);
         const length = end - begin - 1;
         if (!isDropped({ document: first + document, name, length, metadata })) continue;
-        source.drop(document);
+        source.drop(document, length);
         this.#dropped++;
-        this.#textBytes -= length;
       }
       source.file.dropResidentPages();
       first += source.file.header.documents;
+    }
+  }
+
+  /** Makes quad trees of binary ones where that saves time. It comes after `drop`, and changes `readingBytes`. */
+  async convertTrees(toQuad: (file: IndexFile) => Promise<IndexFile>): Promise<void> {
+    for (const { file, text, textBytes } of this.#sources) {
+      const isConvertible = file.tree === Section.tree && hasFixedBlocks(VARIANTS[file.header.variant]);
+      if (isConvertible && textBytes > SHARE_WORTH_CONVERTING * file.textBytes)
+        text.treeSource = (await toQuad(file)).expectSweeps();
     }
   }
 
@@ -168,6 +181,9 @@ export class StoredDocuments {
   }
 
   close(): void {
-    for (const { text } of this.#sources) text.close();
+    for (const { file, text } of this.#sources) {
+      if (text.treeSource !== file) text.treeSource.close();
+      text.close();
+    }
   }
 }

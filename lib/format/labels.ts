@@ -2,7 +2,6 @@
 // are deflated together, and the label index lists the first document of each such group.
 import { promisify } from 'node:util';
 import { deflateRaw, inflateRawSync } from 'node:zlib';
-import { lastAtOrBefore } from '../support/bisect';
 import { LIMITS } from '../support/limits';
 import { Pacer } from '../support/pacer';
 import type { JsonValue } from '../types';
@@ -40,15 +39,47 @@ function decodeLabel(line: string): Label {
   return { name: fields[0] ?? undefined, metadata: fields[1] };
 }
 
-function readFirstDocuments(file: IndexFile): number[] {
-  const groups = file.parcelCount(Section.labels);
-  if (groups === 0) return [];
-  const bytes = file.parcel(Section.labelIndex, 0);
-  const listed = Math.min(groups, bytes.length / 8);
-  const firsts = Array.from({ length: listed }, (_, group) => readUint64(bytes, 8 * group));
-  const ascends = firsts.every((first, group) => first < (firsts[group + 1] ?? file.header.documents));
-  if (listed < groups || !ascends) throw damaged(file.name, 'the label index section is inconsistent');
-  return firsts;
+/** The first document of each group. Entries are read as they are needed, so the first look-up is quick too. */
+class LabelIndex {
+  readonly groups: number;
+  readonly #file: IndexFile;
+  #bytes: Buffer | undefined;
+
+  constructor(file: IndexFile) {
+    this.groups = file.parcelCount(Section.labels);
+    this.#file = file;
+  }
+
+  /** The documents of a group. Those after its last line have no label. */
+  range(group: number): { first: number; end: number } {
+    const [first, end] = [this.#first(group), this.#first(group + 1)];
+    if (first >= end) throw this.#inconsistent();
+    return { first, end };
+  }
+
+  /** -1 before the first group. */
+  groupOf(document: number): number {
+    let found = -1;
+    for (let after = this.groups; after - found > 1; ) {
+      const middle = Math.floor((found + after) / 2);
+      if (this.#first(middle) <= document) found = middle;
+      else after = middle;
+    }
+    return found;
+  }
+
+  #first(group: number): number {
+    const { documents } = this.#file.header;
+    if (group === this.groups) return documents;
+    this.#bytes ??= this.#file.parcel(Section.labelIndex, 0);
+    const first = 8 * this.groups <= this.#bytes.length ? readUint64(this.#bytes, 8 * group) : documents;
+    if (first >= documents) throw this.#inconsistent();
+    return first;
+  }
+
+  #inconsistent(): Error {
+    return damaged(this.#file.name, 'the label index section is inconsistent');
+  }
 }
 
 function inconsistent(file: IndexFile, group: number, cause: unknown): Error {
@@ -96,7 +127,8 @@ export class LabelWriter {
   }
 
   async continueFrom(old: IndexFile, signal: AbortSignal): Promise<void> {
-    this.#firstDocuments = readFirstDocuments(old);
+    const index = new LabelIndex(old);
+    this.#firstDocuments = Array.from({ length: index.groups }, (_, group) => index.range(group).first);
     const firstToHash = await this.#names.continueFrom(old);
     const pacer = new Pacer(signal);
     let group = 0;
@@ -133,22 +165,25 @@ export class LabelWriter {
 export class LabelReader {
   readonly #file: IndexFile;
   readonly #isSweep: boolean;
-  #firsts: number[] | undefined;
-  #cached = { group: -1, lines: [] as string[] };
+  readonly #index: LabelIndex;
+  #cached = { group: -1, first: 0, end: 0, lines: [] as string[] };
   #residentBytes = 0;
 
   /** In a sweep, the mapping does not stay in memory behind the reader. */
   constructor(file: IndexFile, { isSweep = false } = {}) {
     this.#file = file;
+    this.#index = new LabelIndex(file);
     this.#isSweep = isSweep;
   }
 
   /** As `encodeLabel` gave it. */
   line(document: number): string {
-    const group = lastAtOrBefore(this.#firstDocuments, document);
-    if (group < 0) return '';
-    if (group !== this.#cached.group) this.#cached = { group, lines: linesOf(this.#inflate(group)) };
-    return this.#cached.lines[document - this.#firstDocuments[group]] ?? '';
+    if (document < this.#cached.first || document >= this.#cached.end) {
+      const group = this.#index.groupOf(document);
+      if (group < 0) return '';
+      this.#cached = { group, ...this.#index.range(group), lines: linesOf(this.#inflate(group)) };
+    }
+    return this.#cached.lines[document - this.#cached.first] ?? '';
   }
 
   get(document: number): Label {
@@ -163,22 +198,18 @@ export class LabelReader {
   /** The documents of this name, in order. */
   *named(name: string): Generator<number> {
     if (name.length > LIMITS.labelBytes) return;
-    const start = labelStart(name);
-    const startBytes = Buffer.from(start);
+    // A character for each byte spares decoding, and the newline keeps a match at the start of a label.
+    const start = `\n${Buffer.from(labelStart(name)).toString('latin1')}`;
     for (const group of groupsToSearch(this.#file, name)) {
-      const inflated = this.#inflate(group);
-      if (!inflated.includes(startBytes)) continue;
-      const first = this.#firstDocuments[group];
-      const end = this.#firstDocuments[group + 1] ?? this.#file.header.documents;
-      for (const [i, line] of linesOf(inflated).entries()) {
-        if (first + i < end && line.startsWith(start)) yield first + i;
+      const [before, ...afterEach] = `\n${this.#inflate(group).toString('latin1')}`.split(start);
+      const { first, end } = this.#index.range(group);
+      let document = first + before.split('\n', GROUP_CHARACTERS + 1).length - 1;
+      for (const after of afterEach) {
+        if (document >= end) break;
+        yield document;
+        document += after.split('\n', GROUP_CHARACTERS + 1).length;
       }
     }
-  }
-
-  get #firstDocuments(): number[] {
-    this.#firsts ??= readFirstDocuments(this.#file);
-    return this.#firsts;
   }
 
   #inflate(group: number): Buffer {

@@ -30,12 +30,14 @@ function* piecesOf(extents: Iterable<Extent>): Generator<{ edges: number[]; size
 /** The text of an index file that has samples, by position. A boundary follows each document. */
 export class StoredText {
   readonly decoder: Decoder;
+  /** From where the tree is loaded. A copy with quicker bits may take the place of the file. */
+  treeSource: IndexFile;
   readonly #file: IndexFile;
   readonly #running: Promise<{ storage: Storage; size: number }>[] = [];
   #tree: IndexFile | undefined;
 
   constructor(file: IndexFile) {
-    this.#file = file;
+    this.#file = this.treeSource = file;
     this.decoder = nativeText.createDecoder(file.index);
   }
 
@@ -51,7 +53,7 @@ export class StoredText {
     const startNext = async (): Promise<void> => {
       const { done, value } = planned.next();
       if (done) return;
-      this.#tree ??= await loadTree(this.#file, signal);
+      this.#tree ??= await loadTree(this.treeSource, signal);
       // Anchors are read once, and this many pieces have a few megabytes of them.
       if (++started % this.#file.header.sampleRate === 0) this.#file.dropResidentPages();
       const storage = storages[started % storages.length];

@@ -57,27 +57,30 @@ test('a merge is a direct build of the documents that are kept', async () => {
   await fc.assert(property, { numRuns: 60 });
 });
 
-test.each([32, 2 ** 20])('documents across pieces and chunks, from sample rate %i', async (sampleRate) => {
-  const folder = scratchFolder();
-  const words = Buffer.from(
-    wordyText(2 ** 20 + 5000)
-      .toString()
-      .replaceAll('a ', '\n'),
-  );
-  const small = Array.from({ length: 20_000 }, (_, i) => ({ text: `${i}\n`, name: `small ${i}` }));
-  // The first boundary is the first byte of the second piece.
-  const documents = [Buffer.alloc(2 ** 20, words), ...small, words];
-  const input = await write(join(folder, 'in.fmi'), documents, { sampleRate });
-  vi.spyOn(MemoryBudget.prototype, 'chunkCapacity').mockReturnValue(900_000);
-  const drop = ({ document }) => document % 2 === 1 && document < 20_000;
-  using index = await FmIndex.merge([input], { path: join(folder, 'out.fmi'), drop });
-  vi.restoreAllMocks();
-  await expectDirectBuild(
-    index,
-    documents.filter((_, document) => !drop({ document })),
-    { sampleRate },
-  );
-});
+test.each([{ variant: 'fixed-block-rrr' }, { sampleRate: 2 ** 20 }])(
+  'documents across pieces and chunks, from %o',
+  async (shape) => {
+    const folder = scratchFolder();
+    const words = Buffer.from(
+      wordyText(2 ** 20 + 5000)
+        .toString()
+        .replaceAll('a ', '\n'),
+    );
+    const small = Array.from({ length: 20_000 }, (_, i) => ({ text: `${i}\n`, name: `small ${i}` }));
+    // The first boundary is the first byte of the second piece.
+    const documents = [Buffer.alloc(2 ** 20, words), ...small, words];
+    const input = await write(join(folder, 'in.fmi'), documents, shape);
+    vi.spyOn(MemoryBudget.prototype, 'chunkCapacity').mockReturnValue(900_000);
+    const drop = ({ document }) => document % 2 === 1 && document < 20_000;
+    using index = await FmIndex.merge([input], { path: join(folder, 'out.fmi'), drop });
+    vi.restoreAllMocks();
+    await expectDirectBuild(
+      index,
+      documents.filter((_, document) => !drop({ document })),
+      shape,
+    );
+  },
+);
 
 test('the settings on which the inputs agree are kept', async () => {
   const folder = scratchFolder();
