@@ -65,9 +65,9 @@ const LOCATE_OPTIONS = ['limit', 'skip', ...MATCHING_OPTIONS] as const;
 const SEARCH_OPTIONS = [...LOCATE_OPTIONS, 'context'] as const;
 
 /**
- * A compressed full-text index. Matching is by byte, and exact unless `Matching` says more. Overlaps count, no match crosses from one
- * document into the next, and the empty pattern matches nothing. Offsets and lengths are in bytes, and a
- * string stands for its UTF-8.
+ * A compressed full-text index. Matching is by byte, and exact unless `Matching` says more. Overlaps count,
+ * no match crosses from one document into the next, and the empty pattern matches nothing. Offsets and
+ * lengths are in bytes, and a string stands for its UTF-8.
  *
  * Any method throws a `TypeError` or `RangeError` for a wrong argument or an unknown option. It throws an
  * `FmIndexError` with `ERR_CLOSED` after `close`, `ERR_CORRUPT` if it reads a damaged part of the file, and

@@ -4,10 +4,9 @@ import { checkMatching, EXACT, isExact, isRegExp, MATCHING_OPTIONS, type MatchRu
 import { checkOptions, type Running } from '../support/validate';
 import type { Matching, NextByte, Patterns, Queries, Query, Text } from '../types';
 import { LONE_STEP } from './listings';
-import { hasRegExp } from './match-batches';
 import { countManyMatches, countManyMatchesLater, countMatches, countMatchesLater } from './match-counts';
 import { unboxed } from './numbers';
-import { batchOf, type Slab, snapshotOf, stablePatternBytes } from './patterns';
+import { batchOf, RegExpInBatch, type Slab, snapshotOf, stablePatternBytes } from './patterns';
 
 /** The addon encodes a string of up to this many units on its stack. */
 const SHORT_STRING = 320;
@@ -51,13 +50,18 @@ export function nextBytes(index: Collection, pattern: Text): NextByte[] {
   return next;
 }
 
-function areExact(queries: Queries, rules: MatchRules): queries is Patterns {
-  return isExact(rules) && !hasRegExp(queries);
+/** Undefined if the batch needs more than the exact search. */
+function ifExact<T>(queries: Queries, rules: MatchRules, work: (patterns: Patterns) => T): T | undefined {
+  try {
+    return isExact(rules) ? allocating(() => work(queries as Patterns)) : undefined;
+  } catch (error) {
+    if (error instanceof RegExpInBatch) return undefined;
+    throw error;
+  }
 }
 
-export function countMany(index: Collection, patterns: Queries, rules: MatchRules): Float64Array {
-  if (!areExact(patterns, rules)) return countManyMatches(index, patterns, rules);
-  return allocating(() => {
+export function countMany(index: Collection, queries: Queries, rules: MatchRules): Float64Array {
+  const exactCounts = ifExact(queries, rules, (patterns) => {
     const batch = batchOf(patterns);
     const counts = new Float64Array(batch.count);
     for (const { first, bytes, offsets } of batch.slabs) {
@@ -65,6 +69,7 @@ export function countMany(index: Collection, patterns: Queries, rules: MatchRule
     }
     return counts;
   });
+  return exactCounts ?? countManyMatches(index, queries, rules);
 }
 
 export function countManyAsync(
@@ -73,9 +78,9 @@ export function countManyAsync(
   rules: MatchRules,
   running: Running,
 ): Promise<Float64Array> {
-  if (!areExact(patterns, rules)) return countManyMatchesLater(index, patterns, rules, running);
+  const batch = ifExact(patterns, rules, snapshotOf);
+  if (!batch) return countManyMatchesLater(index, patterns, rules, running);
   const { threads, signal } = running;
-  const batch = allocating(() => snapshotOf(patterns));
   const counts = allocating(() => new Float64Array(batch.count));
   const nextSlab = (): IteratorResult<Slab> => allocating(() => batch.slabs.next());
   return withControl(signal, async (control) => {

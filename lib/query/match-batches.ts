@@ -7,7 +7,7 @@ import { compileQuery } from '../match/compile';
 import { COMPLEMENTS, checkBases, DNA_BITMAPS, firstNonBase } from '../match/dna';
 import { checkRegExpRules, isExact, isRegExp, type MatchRules } from '../match/options';
 import { caseRingsFor } from '../match/unicode';
-import type { Running } from '../support/validate';
+import { isText, type Running } from '../support/validate';
 import type { PackedPatterns, Patterns, Queries, Query } from '../types';
 import { batchOf, patternBytes, type Slab, snapshotOf } from './patterns';
 
@@ -92,10 +92,10 @@ function* mixedBatches(queries: readonly Query[], rules: MatchRules): Generator<
   }
 }
 
-export function hasRegExp(queries: Queries): boolean {
+function hasRegExp(queries: Queries): boolean {
   if (!Array.isArray(queries)) return false;
-  for (let i = 0; i < queries.length; i++) if (isRegExp(queries[i])) return true;
-  return false;
+  // What is neither a text nor a RegExp is refused later.
+  return isRegExp(queries.find((query) => !isText(query)));
 }
 
 /** With `isLater`, the queries are taken as they are now, whatever the caller does to them afterward. */

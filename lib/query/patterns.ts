@@ -21,6 +21,9 @@ export interface Batch {
   slabs: Iterator<Slab> & Iterable<Slab>;
 }
 
+/** Only an automaton can take it. Looking for one ahead would read every batch twice. */
+export class RegExpInBatch extends TypeError {}
+
 function checkLength(name: string, length: number): void {
   if (length > LIMITS.patternBytes) {
     throw new RangeError(
@@ -93,6 +96,11 @@ function packMixed(patterns: readonly Text[], first: number, offsets: Uint32Arra
   return Buffer.concat(pieces.filter((piece) => piece.length > 0));
 }
 
+function refuse(name: string, pattern: unknown): void {
+  if (types.isRegExp(pattern)) throw new RegExpInBatch(`${name} must not be a RegExp`);
+  checkText(name, pattern);
+}
+
 function* arraySlabs(patterns: readonly Text[], count: number): Generator<Slab> {
   const slabOffsets = new Uint32Array(Math.min(count, SLAB_PATTERNS) + 1);
   let encoded = Buffer.alloc(0);
@@ -107,7 +115,7 @@ function* arraySlabs(patterns: readonly Text[], count: number): Generator<Slab> 
       const pattern = members[size];
       if (typeof pattern !== 'string') {
         allStrings = false;
-        if (!types.isUint8Array(pattern)) checkText(`patterns[${first + size}]`, pattern);
+        if (!types.isUint8Array(pattern)) refuse(`patterns[${first + size}]`, pattern);
       }
       units += pattern.length;
       slabOffsets[++size] = units;
