@@ -72,18 +72,15 @@ Napi::Value countManyAsync(Call call) {
                   });
 }
 
-// Writes 256 * count + 255 - byte for each byte that follows, descending, and gives their number.
+// Writes the keys, and gives their number.
 Napi::Value nextBytes(Call call) {
-  const auto counts = borrow<Collection>(call[0]).nextBytes(bytesOf(call[1]));
+  NextBytes next = borrow<Collection>(call[0]).nextBytes(bytesOf(call[1]));
+  const std::span<const uint64_t> keys = next.sortedKeys();
   const std::span<double> out = elementsOf<double>(call[2]);
-  require(out.size() == counts.size(), "expected room for a count of each byte");
-  size_t size = 0;
-  for (int byte = 0; byte < 256; ++byte) {
-    out[size] = 256 * counts[byte] + (255 - byte);
-    size += static_cast<size_t>(counts[byte] > 0);
-  }
-  std::sort(out.data(), out.data() + size, std::greater());
-  return toNumber(call.Env(), size);
+  require(out.size() >= keys.size(), "expected room for each byte");
+  std::transform(keys.begin(), keys.end(), out.begin(),
+                 [](uint64_t key) { return static_cast<double>(static_cast<int64_t>(key)); });
+  return toNumber(call.Env(), keys.size());
 }
 
 Napi::Value documentLength(Call call) {

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "search/extract.h"
-#include "search/fanout.h"
 
 namespace blockfm {
 namespace {
@@ -30,10 +29,10 @@ void Collection::countMany(PackedPatterns patterns, double* counts, const Contro
   for (const auto& part : parts_) addCounts(*part, patterns, counts, control);
 }
 
-std::array<double, 256> Collection::nextBytes(ByteView pattern) const {
-  std::array<double, 256> counts{};
-  for (const auto& part : parts_) addNextBytes(*part, pattern, counts);
-  return counts;
+NextBytes Collection::nextBytes(ByteView pattern) const {
+  NextBytes next;
+  for (const auto& part : parts_) next.add(*part, pattern);
+  return next;
 }
 
 std::vector<Hit> Collection::locate(ByteView pattern, Page page, QueryThreads& threads) const {

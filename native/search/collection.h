@@ -1,11 +1,11 @@
 #pragma once
 
-#include <array>
 #include <functional>
 #include <memory>
 #include <vector>
 
 #include "search/count.h"
+#include "search/fanout.h"
 #include "search/locate.h"
 #include "search/shared_spans.h"
 
@@ -41,7 +41,7 @@ class Collection {
   // `counts` starts as zeros.
   void countMany(PackedPatterns patterns, double* counts, const Control& control) const;
 
-  std::array<double, 256> nextBytes(ByteView pattern) const;
+  NextBytes nextBytes(ByteView pattern) const;
   std::vector<Hit> locate(ByteView pattern, Page page, QueryThreads& threads) const;
 
   Snippets search(ByteView pattern, Page page, uint64_t context, QueryThreads& threads) const;

@@ -1,5 +1,7 @@
 #include "search/fanout.h"
 
+#include <algorithm>
+#include <functional>
 #include <utility>
 
 #include "search/count.h"
@@ -12,11 +14,11 @@ constexpr uint64_t kFewRows = 4;
 
 }  // namespace
 
-Choices::Choices(SymbolSet wanted, const Alphabet& alphabet) : all(wanted &= SymbolSet::of(alphabet)) {
-  all.forEach([&](Symbol symbol) {
-    if (count < kFew) few[count] = symbol;
-    ++count;
-  });
+Choices::Choices(SymbolSet wanted, const Alphabet& alphabet)
+    : all(wanted &= SymbolSet::of(alphabet)), count(all.size()) {
+  if (count > kFew) return;
+  size_t listed = 0;
+  all.forEach([&](Symbol symbol) { few[listed++] = symbol; });
 }
 
 void Fanout::addBroad(Range range, const Choices& choices, uint32_t tag) {
@@ -110,14 +112,25 @@ void Fanout::runMoves() {
   foundCount_ = count;
 }
 
-void addNextBytes(const Index& index, ByteView pattern, std::array<double, 256>& counts) {
+void NextBytes::add(const Index& index, ByteView pattern) {
   const Range range = findRange(index, pattern, Control());
   if (range.size() == 0) return;
   Fanout fanout(index);
   fanout.add(range, Choices(SymbolSet::allBytes(), index.file.alphabet()), 0);
   for (const Step& step : fanout.run()) {
-    if (step.symbol != kBoundary) counts[step.symbol - 1] += static_cast<double>(step.range.size());
+    if (step.symbol == kBoundary) continue;
+    uint16_t& place = places_[step.symbol - 1];
+    if (place == 0) {
+      keys_[size_] = 256 - step.symbol;
+      place = ++size_;
+    }
+    keys_[place - 1] += 256 * step.range.size();
   }
+}
+
+std::span<const uint64_t> NextBytes::sortedKeys() {
+  std::sort(keys_.begin(), keys_.begin() + size_, std::greater());
+  return std::span(keys_).first(size_);
 }
 
 }  // namespace blockfm

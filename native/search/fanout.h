@@ -19,9 +19,9 @@ struct Choices {
 
   Choices(SymbolSet wanted, const Alphabet& alphabet);
 
-  uint32_t count = 0;
-  std::array<Symbol, kFew> few{};  // the first of them
   SymbolSet all;
+  uint32_t count;
+  std::array<Symbol, kFew> few{};  // all of them, if they fit
 };
 
 class Fanout {
@@ -81,7 +81,18 @@ class Fanout {
   uint64_t work_ = 0;
 };
 
-// Adds how often each byte follows the pattern.
-void addNextBytes(const Index& index, ByteView pattern, std::array<double, 256>& counts);
+// The bytes that follow a pattern in some files.
+class NextBytes {
+ public:
+  void add(const Index& index, ByteView pattern);
+
+  // 256 * count + 255 - byte for each, descending: the commonest first, and equal counts by byte.
+  std::span<const uint64_t> sortedKeys();
+
+ private:
+  std::array<uint64_t, 256> keys_;
+  std::array<uint16_t, 256> places_{};  // in keys_, from 1
+  uint16_t size_ = 0;
+};
 
 }  // namespace blockfm

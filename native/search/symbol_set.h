@@ -44,6 +44,12 @@ class SymbolSet {
   void addIf(bool condition, unsigned symbol) { words_[symbol / 64] |= uint64_t{condition} << symbol % 64; }
   bool has(unsigned symbol) const { return (words_[symbol / 64] >> symbol % 64 & 1) != 0; }
 
+  unsigned size() const {
+    unsigned count = 0;
+    for (const uint64_t word : words_) count += popcount(word);
+    return count;
+  }
+
   SymbolSet& operator|=(const SymbolSet& other) {
     for (size_t i = 0; i < words_.size(); ++i) words_[i] |= other.words_[i];
     return *this;

@@ -8,6 +8,8 @@
 #include "check.h"
 #include "fenced_file.h"
 #include "search/collection.h"
+#include "search/match/listing.h"
+#include "search/match/pattern_finders.h"
 
 namespace blockfm::test {
 namespace {
@@ -46,7 +48,8 @@ void count(const Collection& index, Answers& answers) {
     answers.insert(answers.end(), counts.begin(), counts.end());
   });
   attempt(answers, [&] {
-    for (const double next : index.nextBytes(text().first(1))) answers.push_back(static_cast<uint64_t>(next));
+    NextBytes next = index.nextBytes(text().first(1));
+    for (const uint64_t key : next.sortedKeys()) answers.push_back(key);
   });
   attempt(answers, [&] {
     for (const SharedSpan& span : index.sharedSpans(text(), {3, kText.size()}, Control())) {
@@ -54,6 +57,28 @@ void count(const Collection& index, Answers& answers) {
       answers.insert(answers.end(), {span.start, span.end, span.count});
     }
   });
+}
+
+// A made-up tree may branch without end, which the limit on work turns into TooBroad.
+void match(const Collection& index, bool canLocate, Answers& answers) {
+  constexpr std::array<uint32_t, 4> kOffsets{0, 3, 11, 26};
+  constexpr std::array<uint32_t, 4> kCases{'A', 'a', 'a', 'A'};
+  Control control;
+  const PatternBatch batch{{text(), kOffsets}, 20'000, control};
+  for (const auto& finder :
+       {caseBlindFinder(batch, kCases), mismatchFinder(batch, {2, {}, {}, true, false})}) {
+    attempt(answers, [&] {
+      QueryThreads threads(control, 1);
+      try {
+        const MatchList list = listMatches(index, *finder, {0, canLocate ? 3U : 0U}, 100, threads);
+        answers.insert(answers.end(), list.totals.begin(), list.totals.end());
+        for (const MatchHit& hit : list.hits)
+          check(hit.place.offset + hit.length <= index.documentLength(hit.place.document), "a match fits");
+      } catch (const TooBroad&) {
+        answers.push_back(kFailed);
+      }
+    });
+  }
 }
 
 void walk(const Collection& index, const IndexHeader& header, Answers& answers) {
@@ -136,6 +161,7 @@ Answers answersOf(const FencedFile& file, const Kernel& kernel, bool withMerge) 
     count(index, answers);
     const uint64_t longestWalk = std::min(file.header.sampleRate, rows->file.rows());
     if (longestWalk > 0 && longestWalk <= kLongestWalk) walk(index, file.header, answers);
+    if (longestWalk <= kLongestWalk) match(index, longestWalk > 0, answers);
     index.verify(Control());
   });
   return answers;
