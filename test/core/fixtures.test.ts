@@ -13,16 +13,18 @@ import { FIXED_VARIANTS } from '../support/texts';
 
 const texts = FIXTURE_DOCUMENTS.map(({ text }) => text);
 
-describe.each(Object.entries(FIXTURES))(
-  'the format 1 file %s',
-  (name, { variant = 'fixed-block', countOnly = false }) => {
-    const path = join(__dirname, '../fixtures/format-1', `${name}.fmi`);
+const VERSIONS = [1, 2];
+
+describe.each(VERSIONS.flatMap((version) => Object.entries(FIXTURES).map((entry) => [version, ...entry])))(
+  'the format %i file %s',
+  (formatVersion, name, { variant = 'fixed-block', countOnly = false }) => {
+    const path = join(__dirname, `../fixtures/format-${formatVersion}`, `${name}.fmi`);
     const expectAnswers = countOnly ? expectSameCounts : expectSameAnswers;
 
     test('opens whole, with its known answers', async () => {
       using index = await FmIndex.open(path);
       await index.verify();
-      expect(index.stats).toMatchObject({ formatVersion: 1, variant, countOnly, documents: 5 });
+      expect(index.stats).toMatchObject({ formatVersion, variant, countOnly, documents: 5 });
       for (const matching of [{ ignoreCase: true }, { mismatches: 1 }, { edits: 1 }])
         expect(index.count('Bottles', matching)).toBe(naiveMatches(texts, 'Bottles', matching).length);
       expect([...index.countMany(['ANA', 'bottles', '\n9 ', '\0\x01', '語', 'A\0'])]).toEqual([
@@ -46,12 +48,12 @@ describe.each(Object.entries(FIXTURES))(
   },
 );
 
-describe('format 1 files of many parcels', () => {
+describe.each(VERSIONS)('format %i files of many parcels', (formatVersion) => {
   const documents = longFixtureDocuments();
   const longTexts = documents.map(({ text }) => text);
   const last = documents.length - 1;
   const bytesOf = (name) =>
-    gunzipSync(readFileSync(join(__dirname, '../fixtures/format-1', `${name}.fmi.gz`)));
+    gunzipSync(readFileSync(join(__dirname, `../fixtures/format-${formatVersion}`, `${name}.fmi.gz`)));
 
   function expectLongAnswers(index, allTexts) {
     const patterns = ['ANA', 'bottles', '<96>', '>', 'goes; r', '; ', 'round it', '\xff', 'nowhere'];
@@ -64,6 +66,9 @@ describe('format 1 files of many parcels', () => {
       const { text, name, metadata } = documents[id];
       expect(index.document(id)).toEqual({ name, length: text.length, metadata });
     }
+    expect(index.documentsNamed('note 7')).toEqual(
+      [...documents.keys()].filter((id) => documents[id].name === 'note 7'),
+    );
     if (index.stats.countOnly) return;
     for (const pattern of ['<96>', 'bottles']) {
       expect(index.locate(pattern)).toEqual(naiveLocate(allTexts, Buffer.from(pattern)));
@@ -77,14 +82,15 @@ describe('format 1 files of many parcels', () => {
   test('between them, have several in each section but the shape and the label index', () => {
     const sections = Object.keys(LONG_FIXTURES).flatMap((name) => sectionsOf(bytesOf(name)));
     const types = new Set(sections.filter(({ parcels }) => parcels > 1).map(({ type }) => type));
-    expect([...types].sort()).toEqual([0, 2, 3, 4, 5, 6]);
+    const added = formatVersion === 1 ? [] : [8, 9, 10];
+    expect([...types].sort((a, b) => a - b)).toEqual([0, 2, 3, 4, 5, 6, ...added]);
   });
 
   describe.each(Object.entries(LONG_FIXTURES))('%s', (name, { variant = 'fixed-block' }) => {
     test('opens whole, with its known answers', async () => {
       using index = FmIndex.fromBytes(bytesOf(name));
       await index.verify();
-      expect(index.stats).toMatchObject({ formatVersion: 1, variant, documents: documents.length });
+      expect(index.stats).toMatchObject({ formatVersion, variant, documents: documents.length });
       expectLongAnswers(index, longTexts);
     });
 

@@ -1,4 +1,4 @@
-// What the files in test/fixtures/format-1 were built from. Neither they nor this may ever change.
+// What the files in test/fixtures were built from. Neither they nor this may ever change.
 
 const verses = Array.from(
   { length: 99 },
