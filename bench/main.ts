@@ -9,6 +9,7 @@ import { linuxBuildSuite, linuxSuite } from './suites/linux';
 import { locateSuite } from './suites/locate';
 import { matchingSuite, regexSuite } from './suites/matching';
 import { overlapSuite } from './suites/overlap';
+import { partsSuite } from './suites/parts';
 import { readSuite } from './suites/read';
 import { releaseCountSuite, releaseLocateSuite, releaseRrrSuite, releaseSuite } from './suites/release';
 import { rrrSuite } from './suites/rrr';
@@ -24,6 +25,7 @@ const SUITES = new Map([
   ['shapes', shapesSuite],
   ['linux', linuxSuite],
   ['linux-build', linuxBuildSuite],
+  ['parts', partsSuite],
   ['threads', threadsSuite],
   ['matching', matchingSuite],
   ['regex', regexSuite],
@@ -53,6 +55,7 @@ Suites (default: ${DEFAULT_SUITES.join(' ')}), and the corpora that they take un
   shapes  other patterns, kernels, sizes and texts; memory speed      sources
   linux   linux-build, and then the peers on the same text            linux
   documents merge against a build; a name among 10 million            english, dna, sources
+  parts   8 parts by one job and by two; queries; 1,000 parts         the Linux tree
   threads locateAsync and searchAsync on two threads                  english, dna, xml, sources
   regex   count of regular expressions, beside ripgrep                linux
   bowtie  reads with mismatches, beside bowtie and seqkit             dna

@@ -2,7 +2,7 @@
  * Stable reasons for failure. Later releases may add codes, and never change one.
  *
  * - `ERR_NOT_AN_INDEX`: the file is something else.
- * - `ERR_CORRUPT`: the file is cut or damaged.
+ * - `ERR_CORRUPT`: the file is cut or damaged, or a folder lacks a part that its manifest lists.
  * - `ERR_VERSION`: the file is from a newer release.
  * - `ERR_CLOSED`: the index was closed.
  * - `ERR_INPUT`: an input cannot be read as its format, or the output is no regular file.
@@ -10,6 +10,8 @@
  * - `ERR_COUNT_ONLY`: the query needs samples.
  * - `ERR_TOO_LARGE`: the answer or the corpus is past a limit.
  * - `ERR_UNSUPPORTED`: this variant, file system or set of files cannot do that.
+ * - `ERR_CONFLICT`: another program wrote the index at the same time, and this write was given up.
+ * - `ERR_TASK`: the work on a part failed, or Slurm refused it.
  * - `ERR_ADDON`: the native addon or the forced kernel cannot load.
  * - `ERR_INTERNAL`: a bug in blockfm.
  */
@@ -23,6 +25,8 @@ export type FmIndexErrorCode =
   | 'ERR_COUNT_ONLY'
   | 'ERR_TOO_LARGE'
   | 'ERR_UNSUPPORTED'
+  | 'ERR_CONFLICT'
+  | 'ERR_TASK'
   | 'ERR_ADDON'
   | 'ERR_INTERNAL';
 

@@ -8,10 +8,12 @@ import { owningStreams } from './build/corpus';
 import { type MergeOptions, mergeIndexes } from './build/merge';
 import { FmIndexError } from './errors';
 import { AtomicFile } from './format/atomic-file';
+import { openIndexFiles } from './format/folder';
 import { COPY_BYTES, IndexFile } from './format/index-file';
 import { checkMatching, MATCHING_OPTIONS } from './match/options';
 import { type Continuation, type ContinuationsOptions, continuations } from './query/continuations';
-import { count, countAsync, countMany, countManyAsync, nextBytes, rulesOf } from './query/count';
+import { count, countAsync, countMany, nextBytes, rulesOf } from './query/count';
+import { countAcrossFiles } from './query/count-across';
 import { documentsNamed, listDocuments } from './query/documents';
 import { listLater, listNow, locateListing, searchListing, spanListing } from './query/listings';
 import { locateMany } from './query/many-hits';
@@ -159,10 +161,10 @@ export class FmIndex {
   }
 
   /**
-   * Opens one index file, or several as one with document ids running on. Each part is checked when first
-   * used.
-   * @throws `ERR_NOT_AN_INDEX`, `ERR_VERSION` for a file of a newer release, `ERR_CORRUPT`, or the file
-   * system's error.
+   * Opens one index file, or several as one with document ids running on. A folder stands for the parts
+   * in its manifest, or else for its `.fmi` files. The bytes are checked when first used.
+   * @throws `ERR_NOT_AN_INDEX`, `ERR_VERSION` for a file of a newer release, `ERR_CORRUPT`, also for a part that
+   * is missing or not the one recorded, or the file system's error.
    * @example
    * ```js
    * const index = await FmIndex.open('pets.fmi');
@@ -178,14 +180,7 @@ export class FmIndex {
     );
     if (paths.length === 0)
       throw new RangeError('paths must name at least one index file, but got an empty array');
-    const files: IndexFile[] = [];
-    try {
-      for (const path of paths) files.push(await IndexFile.open(path, preload));
-    } catch (error) {
-      for (const file of files) file.close();
-      throw error;
-    }
-    return new FmIndex(new OpenFiles(files));
+    return new FmIndex(new OpenFiles(await openIndexFiles(paths, preload)));
   }
 
   /**
@@ -239,8 +234,8 @@ export class FmIndex {
   /** `countMany` on the addon's threads, for the patterns as they are at the call. */
   async countManyAsync(patterns: Queries, options?: CountManyOptions): Promise<Float64Array> {
     const checked = checkOptions(options, ['threads', 'signal', ...MATCHING_OPTIONS]);
-    return this.#files.use(({ collection }) =>
-      countManyAsync(collection, patterns, checkMatching(checked), checkRunning(checked)),
+    return this.#files.use((files) =>
+      countAcrossFiles(files, patterns, checkMatching(checked), checkRunning(checked)),
     );
   }
 

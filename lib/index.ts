@@ -3,6 +3,8 @@ export { FmIndexError, type FmIndexErrorCode } from './errors';
 export { FmIndex } from './fm-index';
 export type { ReadDocumentsOptions } from './input/options';
 export { readDocuments } from './input/read-documents';
+export { buildParts } from './parts/build-parts';
+export type { BuildPartsOptions, BuildPartsResult, PartsProgress } from './parts/options';
 export type { Continuation, ContinuationsOptions } from './query/continuations';
 export type { Overlap, OverlapOptions, OverlapSource, OverlapSpan } from './query/overlap';
 export { BitVector, type BitVectorOptions } from './toolkit/bit-vector';

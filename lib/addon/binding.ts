@@ -122,6 +122,8 @@ interface Addon extends MatchAddon, OverlapAddon {
   kernelOf(index: RowIndex): string;
   readParcel(index: RowIndex, section: number, parcel: number): Buffer;
   collect(parts: readonly RowIndex[]): Collection;
+  /** Every `shares`-th file, from number `share` on. */
+  shareOf(collection: Collection, share: number, shares: number): Collection;
 
   countBytes(index: Collection, pattern: Uint8Array): number;
   countShortString(index: Collection, pattern: string): number;

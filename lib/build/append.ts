@@ -85,6 +85,7 @@ export async function appendToIndex(
   checkPath('path', path);
   const job = { documents: documentsOf(corpus), size: knownSize(corpus), resources };
   return writingTo(path, resources.signal, async (target) => {
+    await target.expectUnchanged?.();
     // Opened only now that it is this writer's turn, so that no other append is lost.
     const old = await IndexFile.open(path, false);
     try {

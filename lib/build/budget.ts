@@ -56,6 +56,11 @@ function availableMemory(resident: number): number {
   return Math.min(free, containerLimit - resident, groupMemoryLeft());
 }
 
+/** What a build may use by default, beyond what its process holds. */
+export function spareMemory(resident: number): number {
+  return SAFE_SHARE * availableMemory(resident);
+}
+
 /** Decides how much text is sorted at once, so that the whole process stays within its memory. */
 export class MemoryBudget {
   readonly #shape: Shape;
@@ -75,8 +80,7 @@ export class MemoryBudget {
     this.#readingBytes = readingBytes;
     this.#base = resident + RESERVE + RESERVE_PER_THREAD * threads;
     this.#isGiven = memory !== undefined;
-    this.#limit =
-      memory ?? Math.max(resident + SAFE_SHARE * availableMemory(resident), this.#base + 16 * MIB);
+    this.#limit = memory ?? Math.max(resident + spareMemory(resident), this.#base + 16 * MIB);
   }
 
   /** Throws if the build cannot succeed, as far as the size of the text shows that. */

@@ -21,6 +21,8 @@ interface Target {
   output: Sink;
   /** Where an index between two chunks goes. Without it, to memory. */
   scratch?: () => Promise<Sink>;
+  /** Call it before reading the file that is being replaced. */
+  expectUnchanged?: () => Promise<void>;
 }
 
 export interface Job extends Target {
@@ -96,7 +98,14 @@ export async function writingTo(
   write: (target: Target) => Promise<IndexFile>,
 ): Promise<IndexFile> {
   if (path !== undefined)
-    return replace(path, signal, (output) => write({ name: path, output, scratch: () => output.scratch() }));
+    return replace(path, signal, (output) =>
+      write({
+        name: path,
+        output,
+        scratch: () => output.scratch(),
+        expectUnchanged: () => output.expectUnchanged(),
+      }),
+    );
   const output = new MemorySink();
   try {
     return await write({ name: 'the index', output });

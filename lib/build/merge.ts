@@ -1,6 +1,7 @@
 // A merge decodes its inputs and builds from that, so its file is that of a direct build by construction.
 import { FmIndexError } from '../errors';
-import { IndexFile } from '../format/index-file';
+import { openIndexFiles } from '../format/folder';
+import type { IndexFile } from '../format/index-file';
 import { VARIANTS } from '../format/layout';
 import { checkCallback, checkOptions, checkPath, wrongType } from '../support/validate';
 import type { BuildOptions, ListedDocument } from '../types';
@@ -67,15 +68,19 @@ export async function mergeIndexes(
   checkCallback('drop', drop);
   const { path, resources } = buildSettings(options);
   return writingTo(path, resources.signal, async (target) => {
+    await target.expectUnchanged?.();
     // Opened only now that it is this writer's turn, since the output may be among them.
     const files: IndexFile[] = [];
     let documents: StoredDocuments | undefined;
     try {
       for (const input of paths) {
         resources.signal?.throwIfAborted();
-        files.push(await IndexFile.open(input, false));
-        requireText(files[files.length - 1], 'merge');
-        files[files.length - 1].dropResidentPages();
+        const opened = await openIndexFiles([input], false);
+        files.push(...opened);
+        for (const file of opened) {
+          requireText(file, 'merge');
+          file.dropResidentPages();
+        }
       }
       const shape = shapeFor(files, options);
       documents = new StoredDocuments(files);

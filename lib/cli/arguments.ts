@@ -1,6 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { FmIndex } from '../fm-index';
-import { indexFiles } from './index-files';
 import { warn } from './output';
 
 export function wholeNumber(value: string): number {
@@ -31,7 +30,7 @@ export function readingCommand(program: Command, name: string, description: stri
 }
 
 export async function withIndex(pathOrFolder: string, use: (index: FmIndex) => Promise<void>): Promise<void> {
-  const index = await FmIndex.open(await indexFiles(pathOrFolder));
+  const index = await FmIndex.open(pathOrFolder);
   try {
     await use(index);
   } finally {

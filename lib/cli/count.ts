@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 import type { FmIndex } from '../fm-index';
 import type { PackedPatterns } from '../types';
 import { jsonOption, readingCommand, threadsOption, warnOfLostBytes, withIndex } from './arguments';
+import { countOnSlurm } from './count-on-slurm';
 import { checkPatternSource, type RecordFlags, recordOptions, withRecordOptions } from './input-options';
 import {
   hintAtCase,
@@ -14,8 +15,9 @@ import {
   withMatchingOptions,
 } from './matching-options';
 import { escapeLine, print, printLines, toJson, warn } from './output';
+import { checkSlurmFlags, type SlurmFlags, withSlurmOptions } from './parts-options';
 
-interface CountFlags extends RecordFlags, MatchingFlags {
+interface CountFlags extends RecordFlags, MatchingFlags, SlurmFlags {
   patterns?: string;
   threads?: number;
   json?: boolean;
@@ -86,12 +88,19 @@ export function registerCount(program: Command): void {
   const count = readingCommand(program, 'count', 'count patterns: prints COUNT<TAB>PATTERN')
     .argument('[pattern...]', 'put -- before a pattern that starts with -')
     .option('--patterns <file>', 'count each line or record of a file, or of standard input (-)');
-  withRecordOptions(withMatchingOptions(count), 'pattern')
+  withSlurmOptions(withRecordOptions(withMatchingOptions(count), 'pattern'))
     .addOption(threadsOption())
     .addOption(jsonOption())
     .action((path: string, patterns: string[], flags: CountFlags, command: Command) => {
       checkPatternSource(command, patterns.length > 0, flags);
       const matching = matchingOf(flags);
+      checkSlurmFlags(command, flags);
+      if (flags.slurm) {
+        if (flags.patterns === undefined) command.error('--slurm applies only to --patterns');
+        return countOnSlurm(path, flags.patterns, flags, (batch, counts) =>
+          printBatch(batch, counts, flags.json),
+        );
+      }
       return withIndex(path, async (index) => {
         if (flags.patterns !== undefined) return countFile(index, flags.patterns, flags);
         warnOfLostBytes(patterns);

@@ -2,7 +2,7 @@ import { constants } from 'node:os';
 import { getSystemErrorMap } from 'node:util';
 import { CommanderError } from 'commander';
 import { FmIndexError } from '../errors';
-import { TEMPORARY_SUFFIX } from '../support/active-outputs';
+import { TEMPORARY_ENDING } from '../support/active-outputs';
 import { escapeLine } from './output';
 
 const FAILURE = 1;
@@ -12,8 +12,8 @@ const MISUSE = 2;
 export class Interrupted extends Error {
   readonly signal: NodeJS.Signals;
 
-  constructor(signal: NodeJS.Signals) {
-    super(`stopped by ${signal}; nothing was changed`);
+  constructor(signal: NodeJS.Signals, outcome = 'nothing was changed') {
+    super(`stopped by ${signal}; ${outcome}`);
     this.signal = signal;
   }
 }
@@ -24,7 +24,7 @@ function messageOf(error: unknown): string {
   const reason = errno === undefined ? undefined : getSystemErrorMap().get(errno)?.[1];
   if (reason === undefined || path === undefined) return error.message;
   // The user named the output, not the temporary file beside it.
-  return `${path.replace(TEMPORARY_SUFFIX, '')}: ${reason}`;
+  return `${path.replace(TEMPORARY_ENDING, '')}: ${reason}`;
 }
 
 /** Node's own errors of these classes have a code, and mean that blockfm called it wrongly. */

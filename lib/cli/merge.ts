@@ -2,7 +2,6 @@ import type { Command } from 'commander';
 import { FmIndex } from '../fm-index';
 import { FileFilter } from '../input/files/filter';
 import type { ListedDocument } from '../types';
-import { indexFiles } from './index-files';
 import { repeated } from './input-options';
 import { warn } from './output';
 import { ProgressBar } from './progress-bar';
@@ -57,12 +56,10 @@ export function registerMerge(program: Command): void {
     async (inputs: string[], flags: MergeFlags) => {
       const { output: path, variant, blockSize, countOnly, sampleRate } = flags;
       await checkOutput(command, path);
-      const paths: string[][] = [];
-      for (const input of inputs) paths.push(await indexFiles(input));
       const globs = new NameGlobs(flags.drop ?? []);
       const drop = flags.drop && (({ name }: ListedDocument) => globs.match(name));
       const index = await runWrite(flags, new ProgressBar(), (options) =>
-        FmIndex.merge(paths.flat(), { ...options, path, drop, variant, blockSize, countOnly, sampleRate }),
+        FmIndex.merge(inputs, { ...options, path, drop, variant, blockSize, countOnly, sampleRate }),
       );
       index.close();
       for (const glob of globs.unused) warn(`--drop ${glob} matches no document's name`);

@@ -1,6 +1,8 @@
 import { Command, type OutputConfiguration } from 'commander';
 import { registerAppend, registerBuild } from './build';
+import { registerBuildPart, registerBuildParts } from './build-parts';
 import { registerCount } from './count';
+import { registerCountPart } from './count-on-slurm';
 import { registerExtract } from './extract';
 import { registerInfo, registerVerify } from './inspect';
 import { registerList } from './list';
@@ -39,6 +41,9 @@ export const program = new Command('blockfm')
 registerBuild(program);
 registerAppend(program);
 registerMerge(program);
+registerBuildParts(program);
+registerBuildPart(program);
+registerCountPart(program);
 registerCount(program);
 registerSearch(program);
 registerExtract(program);

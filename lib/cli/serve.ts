@@ -8,7 +8,6 @@ import type { Service } from '../server/service';
 import { formatByteSize } from '../support/byte-size';
 import { checkInteger, describe } from '../support/validate';
 import { threadsOption, wholeNumber } from './arguments';
-import { indexFiles } from './index-files';
 import { counted, tell } from './output';
 
 const STOP_SIGNALS = ['SIGTERM', 'SIGINT'];
@@ -77,9 +76,7 @@ function sourcesOf(paths: string[], preload: boolean | undefined): Map<string, (
     if (first < i)
       throw new RangeError(`${paths[first]} and ${paths[i]} would both be named ${describe(name)}`);
   });
-  return new Map(
-    paths.map((path, i) => [names[i], async () => FmIndex.open(await indexFiles(path), { preload })]),
-  );
+  return new Map(paths.map((path, i) => [names[i], () => FmIndex.open(path, { preload })]));
 }
 
 async function serve(paths: string[], flags: ServeFlags, limits: Partial<Limits>): Promise<void> {

@@ -63,9 +63,12 @@ export async function checkOutput(command: Command, path: string): Promise<void>
 }
 
 /** Runs `work` with a signal that Ctrl-C aborts. A second Ctrl-C ends the process at once. */
-async function interruptibly<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+export async function interruptibly<T>(
+  work: (signal: AbortSignal) => Promise<T>,
+  outcome?: string,
+): Promise<T> {
   const controller = new AbortController();
-  const stop = (signal: NodeJS.Signals) => controller.abort(new Interrupted(signal));
+  const stop = (signal: NodeJS.Signals) => controller.abort(new Interrupted(signal, outcome));
   for (const signal of STOP_SIGNALS) process.once(signal, stop);
   try {
     return await work(controller.signal);

@@ -1,14 +1,13 @@
-import { randomBytes } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import { rmSync, type Stats } from 'node:fs';
-import { constants, type FileHandle, lstat, open, realpath, rename, rm, stat } from 'node:fs/promises';
-import { dirname, resolve, sep } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
-import { native } from '../addon/binding';
+import { type FileHandle, open, readdir, realpath, rename, rm, stat } from 'node:fs/promises';
+import { hostname } from 'node:os';
+import { basename, dirname, join, resolve, sep } from 'node:path';
 import { FmIndexError } from '../errors';
-import { registerOutput, TEMPORARY_SUFFIX } from '../support/active-outputs';
+import { registerOutput, TEMPORARY_ENDING, TEMPORARY_SUFFIX } from '../support/active-outputs';
+import { unless } from '../support/unless';
 import { FileSink, type Sink } from './sinks';
-
-const LOCK_RETRY_MS = 25;
+import { WriteLock } from './write-lock';
 
 const unfinished = new Set<string>();
 
@@ -21,56 +20,6 @@ function setUnfinished(path: string, isUnfinished: boolean): void {
   if (isUnfinished) unfinished.add(path);
   else unfinished.delete(path);
   if (unfinished.size > 0) process.on('exit', removeUnfinished);
-}
-
-async function unless<T>(code: string, attempt: Promise<T>): Promise<T | undefined> {
-  try {
-    return await attempt;
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === code) return undefined;
-    throw error;
-  }
-}
-
-/** Whether the path still leads to this file: its last holder may have renamed or removed it. */
-async function isStillAt(path: string, file: FileHandle): Promise<boolean> {
-  const held = await file.stat({ bigint: true });
-  const named = await unless('ENOENT', lstat(path, { bigint: true }));
-  return named?.ino === held.ino && named.dev === held.dev;
-}
-
-/** Some file systems lock only a file that is open for writing, which another user's file may not allow. */
-async function openToLock(path: string): Promise<FileHandle> {
-  const flags = (constants.O_NOFOLLOW ?? 0) | (constants.O_NONBLOCK ?? 0);
-  return (
-    (await unless('EACCES', open(path, flags | constants.O_RDWR))) ?? open(path, flags | constants.O_RDONLY)
-  );
-}
-
-/**
- * One attempt to own the temporary file. It is its own lock, which the system drops if the writer dies.
- * A file that a dead writer left is removed and never written to, so it need only be readable.
- */
-async function tryToClaim(path: string, mode: number): Promise<FileHandle | 'busy' | 'again'> {
-  const created = await unless('EEXIST', open(path, 'wx+', mode));
-  const file = created ?? (await unless('ENOENT', openToLock(path)));
-  if (!file) return 'again';
-  let claimed = false;
-  try {
-    const lock = native.lockFile(file.fd);
-    if (lock === 'busy') return 'busy';
-    if (lock === 'unsupported' && !created) {
-      const advice = 'this file system has no locks, so remove it if no other program is writing the index';
-      throw new FmIndexError('ERR_UNSUPPORTED', `${path} exists; ${advice}`);
-    }
-    if (!(await isStillAt(path, file))) return 'again';
-    claimed = created !== undefined;
-    if (claimed) return file;
-    await rm(path);
-    return 'again';
-  } finally {
-    if (!claimed) await file.close();
-  }
 }
 
 function refuseSpecialFile(path: string, existing: Stats | undefined): void {
@@ -92,19 +41,50 @@ async function syncFolder(path: string): Promise<void> {
   await folder?.close();
 }
 
-/** Replaces a file by temporary file, fsync and rename. Writers of one path take turns. */
+const hostTag = () => createHash('sha256').update(hostname()).digest('hex').slice(0, 4);
+
+/** A name beside `target` that no other writer has. */
+export function temporaryName(target: string): string {
+  return `${target}.${hostTag()}${randomBytes(4).toString('hex')}${TEMPORARY_SUFFIX}`;
+}
+
+/** Removes other writers' files: those of the host with this tag, or all. One that must stay does no harm. */
+async function removeLeftovers(target: string, tag = ''): Promise<void> {
+  const [folder, base] = [dirname(target), basename(target)];
+  for (const name of await readdir(folder).catch(() => [])) {
+    const path = join(folder, name);
+    const isLeftover = name.startsWith(`${base}.${tag}`) && name.replace(TEMPORARY_ENDING, '') === base;
+    if (isLeftover && name !== base + TEMPORARY_SUFFIX && !unfinished.has(path))
+      await rm(path).catch(() => {});
+  }
+}
+
+/** Tells one file at a path from the next. Opening it makes NFS ask the server, which `stat` alone does not. */
+async function versionAt(path: string): Promise<string | undefined> {
+  const file = await open(path, 'r').catch(() => undefined);
+  try {
+    const stats = await file?.stat({ bigint: true });
+    return stats && `${stats.ino} ${stats.size} ${stats.mtimeNs}`;
+  } finally {
+    await file?.close();
+  }
+}
+
+/** Replaces a file by a temporary file of this writer's own, fsync and rename. Writers of one path take turns. */
 export class AtomicFile extends FileSink {
   readonly #target: string;
   readonly #temporary: string;
+  readonly #lock: WriteLock;
   readonly #unregister: () => void;
-  #committed = false;
+  #expected: { version: string | undefined } | undefined;
 
-  private constructor(file: FileHandle, target: string) {
+  private constructor(file: FileHandle, target: string, temporary: string, lock: WriteLock) {
     super(file, true);
     this.#target = target;
-    this.#temporary = target + TEMPORARY_SUFFIX;
+    this.#temporary = temporary;
+    this.#lock = lock;
     this.#unregister = registerOutput(target);
-    setUnfinished(this.#temporary, true);
+    for (const path of [temporary, lock.path]) setUnfinished(path, true);
   }
 
   /** Waits while another writer has the path. A symbolic link is followed and stays. */
@@ -112,11 +92,21 @@ export class AtomicFile extends FileSink {
     const existing = await unless('ENOENT', stat(path));
     refuseSpecialFile(path, existing);
     const target = (await unless('ENOENT', realpath(path))) ?? resolve(path);
-    for (;;) {
-      signal?.throwIfAborted();
-      const file = await tryToClaim(target + TEMPORARY_SUFFIX, existing ? modeAfter(existing) : 0o666);
-      if (file === 'busy') await setTimeout(LOCK_RETRY_MS);
-      else if (file !== 'again') return new AtomicFile(file, target).#takeOverMode();
+    const mode = existing ? modeAfter(existing) : 0o666;
+    const lock = await WriteLock.take(target + TEMPORARY_SUFFIX, mode, signal);
+    try {
+      // The lock proves only that the writers of this host are dead.
+      if (lock.wasAbandoned) await removeLeftovers(target, hostTag());
+      const temporary = temporaryName(target);
+      return await new AtomicFile(
+        await open(temporary, 'wx+', mode),
+        target,
+        temporary,
+        lock,
+      ).#takeOverMode();
+    } catch (error) {
+      await lock.release();
+      throw error;
     }
   }
 
@@ -130,31 +120,43 @@ export class AtomicFile extends FileSink {
 
   /** A nameless file on the same disk, which disappears however the process ends. */
   async scratch(): Promise<Sink> {
-    const path = `${this.#target}.${randomBytes(4).toString('hex')}${TEMPORARY_SUFFIX}`;
+    const path = temporaryName(this.#target);
     const file = await open(path, 'wx+', 0o600);
-    await rm(path);
+    await rm(path, { force: true });
     return new FileSink(file, false);
+  }
+
+  /** For a writer that is about to read the target: the commit fails if the target is replaced from now on. */
+  async expectUnchanged(): Promise<void> {
+    this.#expected = { version: await versionAt(this.#target) };
   }
 
   async commit(signal?: AbortSignal): Promise<void> {
     await this.sync();
     signal?.throwIfAborted();
-    // Once renamed, the temporary name may be another writer's.
-    setUnfinished(this.#temporary, false);
-    await rename(this.#temporary, this.#target);
-    this.#committed = true;
+    if (this.#expected && this.#expected.version !== (await versionAt(this.#target)))
+      throw this.#conflict('changed it');
+    await rename(this.#temporary, this.#target).catch((error: NodeJS.ErrnoException) => {
+      throw error.code === 'ENOENT' ? this.#conflict('removed the unfinished file') : error;
+    });
     await syncFolder(dirname(this.#target));
+    if (this.#lock.wasAbandoned) await removeLeftovers(this.#target);
+  }
+
+  #conflict(deed: string): FmIndexError {
+    const problem = `${this.#target} was not written, because another program ${deed} meanwhile`;
+    return new FmIndexError('ERR_CONFLICT', `${problem}; try again, with one writer at a time`);
   }
 
   /** Without a commit, the target is as it was. */
   override async close(): Promise<void> {
     this.#unregister();
     try {
-      if (this.#committed) return;
-      setUnfinished(this.#temporary, false);
-      await rm(this.#temporary, { force: true });
+      await rm(this.#temporary, { force: true }).finally(() => super.close());
     } finally {
-      await super.close();
+      // Once released, the lock's name may be another writer's.
+      for (const path of [this.#temporary, this.#lock.path]) setUnfinished(path, false);
+      await this.#lock.release();
     }
   }
 }

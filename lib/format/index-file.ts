@@ -31,6 +31,16 @@ async function preload(name: string, file: FileHandle, size: number): Promise<St
   }
 }
 
+/** On a file system that maps nothing, the file is read into memory. */
+export async function mapOrLoad(name: string, file: FileHandle, size: number): Promise<Storage> {
+  try {
+    return native.mapFile(file.fd, size);
+  } catch (error) {
+    if ((error as FmIndexError).code !== 'ERR_UNSUPPORTED') throw error;
+    return preload(name, file, size);
+  }
+}
+
 /** One index file, mapped or in memory. Only its header and directory have been checked. */
 export class IndexFile {
   readonly name: string;
@@ -76,7 +86,7 @@ export class IndexFile {
       // A foreign file is refused before it is loaded.
       const { buffer, bytesRead } = await file.read(Buffer.alloc(HEADER_BYTES), 0, HEADER_BYTES, 0);
       checkHeader(path, buffer.subarray(0, bytesRead), stats.size);
-      const storage = preloaded ? await preload(path, file, stats.size) : native.mapFile(file.fd, stats.size);
+      const storage = await (preloaded ? preload : mapOrLoad)(path, file, stats.size);
       return new IndexFile(path, storage, stats.size);
     } finally {
       await file.close();

@@ -1,7 +1,7 @@
 import type { FileHandle } from 'node:fs/promises';
 import { native, type Storage } from '../addon/binding';
 import { Pacer } from '../support/pacer';
-import { COPY_BYTES } from './index-file';
+import { COPY_BYTES, mapOrLoad } from './index-file';
 
 /** Where an index goes as it is written, from left to right. Calls must not overlap. */
 export interface Sink {
@@ -57,7 +57,7 @@ export class FileSink implements Sink {
   async finish(header: Uint8Array): Promise<Storage> {
     await this.#flush();
     await this.#writeAt(0, header);
-    return native.mapFile(this.file.fd, this.#size);
+    return mapOrLoad('the new index', this.file, this.#size);
   }
 
   protected async sync(): Promise<void> {

@@ -46,11 +46,12 @@ export type LineHandler = (bytes: Buffer, start: number, end: number, line: numb
 export class LineSplitter {
   readonly #name: string;
   readonly #onLine: LineHandler;
-  #line = 1;
+  #line: number;
   #unfinished: Buffer[] = [];
   #unfinishedBytes = 0;
 
-  constructor(name: string, onLine: LineHandler) {
+  constructor(name: string, onLine: LineHandler, firstLine = 1) {
+    this.#line = firstLine;
     this.#name = name;
     this.#onLine = onLine;
   }

@@ -33,7 +33,7 @@ export class Meter {
 
   /** A file that was passed over counts in full. */
   finish(source: Source): void {
-    this.#finishedBytes += source.size ?? source.consumed ?? 0;
+    this.#finishedBytes += source.slice?.bytes ?? source.size ?? source.consumed ?? 0;
     this.#current = undefined;
   }
 
@@ -44,9 +44,9 @@ export class Meter {
   async #addUp(): Promise<void> {
     this.#isAdding = true;
     let total = 0;
-    for await (const { size } of this.#listSources()) {
+    for await (const { size, slice } of this.#listSources()) {
       if (size === undefined || this.#isStopped) return;
-      total += size;
+      total += slice?.bytes ?? size;
     }
     this.#total = total;
   }

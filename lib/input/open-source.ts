@@ -16,6 +16,7 @@ import {
   type TextFormat,
 } from './formats';
 import { jsonlParser, parseJson } from './json';
+import { openJsonlSlice } from './jsonl-slices';
 import { LF } from './lines';
 import { whyPlainlyNot } from './misfits';
 import type { Settings } from './options';
@@ -33,6 +34,8 @@ export interface OpenSource {
   documents(): Batches;
   /** The decoded text, for a format that has one. */
   text?: Pieces;
+  /** Of a Parquet file. */
+  rowGroups?(): { rows: number; bytes: number }[];
   close(): Promise<void>;
 }
 
@@ -179,6 +182,7 @@ async function openMisfit(
 
 /** Undefined for a file to pass over, which only one from a folder or a list can be. */
 export async function openSource(source: Source, opening: Opening): Promise<OpenSource | undefined> {
+  if (source.slice?.format === 'jsonl') return openJsonlSlice(source, source.slice, opening);
   if (opening.format === 'bytes') return openBytes(source, opening);
   const unpacked = new ByteReader(decompress(rawPieces(source), source.name, opening.warnings));
   let opened: OpenSource | undefined;

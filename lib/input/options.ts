@@ -45,7 +45,7 @@ export interface Settings extends Decoding {
   filter: FileFilter;
 }
 
-const OPTIONS = [
+export const READ_OPTIONS = [
   'format',
   'field',
   'nameField',
@@ -85,7 +85,7 @@ function checkFields(field: unknown, nameField: unknown): Fields {
 
 /** Throws at once on misuse. Each call of the result gives settings with warnings of their own. */
 export function checkSettings(given: ReadDocumentsOptions | undefined): () => Settings {
-  const options = checkOptions(given, OPTIONS);
+  const options = checkOptions(given, READ_OPTIONS);
   const isOn = (name: 'skipBad' | 'skipBinary' | 'gitignore') => checkBoolean(name, options[name] ?? false);
   const format = options.format === undefined ? undefined : checkChoice('format', options.format, FORMATS);
   if (format === 'bytes' && options.encoding !== undefined) {

@@ -23,7 +23,7 @@ export interface Observer {
 /** Reading the clock costs about as much as giving a short document. */
 const DOCUMENTS_BETWEEN_CLOCK_READS = 32;
 
-function checkPaths(pathOrPaths: unknown): string[] {
+export function checkPaths(pathOrPaths: unknown): string[] {
   if (!Array.isArray(pathOrPaths)) return [checkPath('path', pathOrPaths)];
   const paths = Array.from(pathOrPaths, (path, i) => checkPath(`paths[${i}]`, path));
   checkStandardInputOnce(paths);
@@ -53,13 +53,27 @@ function checkRecordsWereFound(
   }
 }
 
+/** What holds for the input as a whole, and need not for each part of it. */
+export function checkWholeInput(
+  formats: Format[],
+  files: number,
+  firstName: string | undefined,
+  settings: Settings,
+  misfits = settings.warnings,
+): void {
+  checkRecordsWereFound(formats, files, { ...settings, warnings: misfits });
+  if (!settings.fields.areDefault && firstName !== undefined && !formats.some(hasFields))
+    settings.warnings.note('unusedField', firstName);
+}
+
 async function* readAll(
-  inputs: Inputs,
+  sources: AsyncIterable<Source>,
   settings: Settings,
   meter: Meter,
   observer: Observer,
+  isWhole: boolean,
 ): AsyncGenerator<NamedDocument> {
-  const { fields, filter, warnings } = settings;
+  const { warnings } = settings;
   const opening = { ...settings, plain: 'text' } as const;
   const pacer = new Pacer();
   const formats = new Set<Format>();
@@ -68,7 +82,7 @@ async function* readAll(
   let pipes = 0;
   let documents = 0;
   try {
-    for await (const source of readAhead(walk(inputs, filter, warnings))) {
+    for await (const source of readAhead(sources)) {
       meter.begin(source);
       files++;
       if (source.size === undefined) pipes++;
@@ -97,11 +111,39 @@ async function* readAll(
   } finally {
     meter.stop();
   }
-  checkRecordsWereFound([...formats], files, settings);
+  if (isWhole) checkWholeInput([...formats], files, firstName, settings);
   observer.onEnd?.({ documents, fileBytes: meter.done, pipes });
-  if (!fields.areDefault && firstName !== undefined && ![...formats].some(hasFields))
-    warnings.note('unusedField', firstName);
   warnings.finish();
+}
+
+function corpusOf(
+  sources: (settings: Settings) => AsyncIterable<Source>,
+  options: ReadDocumentsOptions | undefined,
+  observer: Observer,
+  isWhole: boolean,
+): AsyncIterable<NamedDocument> {
+  const newSettings = checkSettings(options);
+  let meter: Meter | undefined;
+  const corpus = {
+    [Symbol.asyncIterator]() {
+      const settings = newSettings();
+      meter = new Meter(() => sources({ ...settings, warnings: new Warnings() }));
+      return readAll(sources(settings), settings, meter, observer, isWhole);
+    },
+  };
+  attachInputProgress(corpus, () => meter?.report() ?? { done: 0, total: undefined });
+  return corpus;
+}
+
+/** The documents of some of the sources that a walk has found. */
+export function readSources(
+  sources: readonly Source[],
+  options: ReadDocumentsOptions,
+): AsyncIterable<NamedDocument> {
+  async function* copies(): AsyncGenerator<Source> {
+    for (const source of sources) yield { ...source };
+  }
+  return corpusOf(copies, options, {}, false);
 }
 
 /** `readDocuments`, with what only the command needs: the files of a list, and an observer. */
@@ -112,17 +154,7 @@ export function readInputs(
   observer: Observer = {},
 ): AsyncIterable<NamedDocument> {
   const inputs = { named: checkPaths(pathOrPaths), listed };
-  const newSettings = checkSettings(options);
-  let meter: Meter | undefined;
-  const corpus = {
-    [Symbol.asyncIterator]() {
-      const settings = newSettings();
-      meter = new Meter(() => walk(inputs, settings.filter, new Warnings()));
-      return readAll(inputs, settings, meter, observer);
-    },
-  };
-  attachInputProgress(corpus, () => meter?.report() ?? { done: 0, total: undefined });
-  return corpus;
+  return corpusOf(({ filter, warnings }) => walk(inputs, filter, warnings), options, observer, true);
 }
 
 /**

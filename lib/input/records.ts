@@ -44,12 +44,16 @@ export interface LineParser {
   end?(): void;
 }
 
-export async function* parseLines(pieces: Pieces, name: string, parser: LineParser): Batches {
+export async function* parseLines(pieces: Pieces, name: string, parser: LineParser, firstLine = 1): Batches {
   const batch: NamedDocument[] = [];
-  const splitter = new LineSplitter(name, (bytes, start, end, line) => {
-    const document = parser.parse(bytes.subarray(start, end), line);
-    if (document !== undefined) batch.push(document);
-  });
+  const splitter = new LineSplitter(
+    name,
+    (bytes, start, end, line) => {
+      const document = parser.parse(bytes.subarray(start, end), line);
+      if (document !== undefined) batch.push(document);
+    },
+    firstLine,
+  );
   for await (const slice of lineSlices(pieces, SLICE_BYTES)) {
     splitter.push(slice);
     yield batch.splice(0);

@@ -13,6 +13,17 @@ const openFile = promisify(open);
 const readFile = promisify(read);
 const closeFile = promisify(close);
 
+/** Whole records of a plain file: the bytes, or for Parquet the row groups, from `start` up to `end`. */
+export interface Slice {
+  format: 'jsonl' | 'parquet';
+  start: number;
+  end: number;
+  /** The lines or rows that come before. */
+  before: number;
+  /** Its share of the file's size. */
+  bytes: number;
+}
+
 /** Something to read bytes from. */
 export interface Source {
   name: string;
@@ -20,6 +31,10 @@ export interface Source {
   path?: string | Buffer;
   /** Known for a regular file, which alone can be read twice. */
   size?: number;
+  /** When a regular file was last changed, in milliseconds. */
+  modified?: number;
+  /** Only these records are read. */
+  slice?: Slice;
   /** A regular file from a folder or a list, which the user has not vouched for by naming it. */
   isFound?: boolean;
   /** The same file has come before. */

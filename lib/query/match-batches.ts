@@ -92,7 +92,7 @@ function* mixedBatches(queries: readonly Query[], rules: MatchRules): Generator<
   }
 }
 
-function hasRegExp(queries: Queries): boolean {
+export function hasRegExp(queries: Queries): boolean {
   if (!Array.isArray(queries)) return false;
   // What is neither a text nor a RegExp is refused later.
   return isRegExp(queries.find((query) => !isText(query)));

@@ -6,7 +6,7 @@ import { LIMITS } from '../support/limits';
 import { checkText, wrongType } from '../support/validate';
 import type { PackedPatterns, Patterns, Text } from '../types';
 
-const SLAB_PATTERNS = 2048;
+export const SLAB_PATTERNS = 2048;
 const SLAB_BYTES = 2 ** 19;
 const MOST_BYTES_PER_UNIT = 3;
 

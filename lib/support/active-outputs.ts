@@ -4,6 +4,9 @@ import { basename, dirname, join } from 'node:path';
 /** Ends the name of every temporary file that a writer makes beside its output. */
 export const TEMPORARY_SUFFIX = '.blockfm-tmp';
 
+/** What a lock or a temporary file adds to the name of its output. */
+export const TEMPORARY_ENDING = /(\.[0-9a-f]{12})?\.blockfm-tmp$/;
+
 const outputs: string[] = [];
 
 function canonical(path: string): string {

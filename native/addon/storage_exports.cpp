@@ -115,6 +115,17 @@ Napi::Value collect(Call call) {
   return wrap(call.Env(), std::make_shared<Collection>(std::move(parts)));
 }
 
+// Unlike a new collection of the same files, it keeps their tables of prefixes.
+Napi::Value shareOf(Call call) {
+  const auto& all = borrow<Collection>(call[0]).parts();
+  const uint64_t first = integerOf(call[1]);
+  const uint64_t step = integerOf(call[2]);
+  require(first < all.size() && step > 0, "a share must have a part");
+  std::vector<std::shared_ptr<const Index>> some;
+  for (uint64_t part = first; part < all.size(); part += step) some.push_back(all[part]);
+  return wrap(call.Env(), std::make_shared<Collection>(std::move(some)));
+}
+
 }  // namespace
 
 void exportStorage(Napi::Object exports) {
@@ -130,6 +141,7 @@ void exportStorage(Napi::Object exports) {
   define<kernelOf>(exports, "kernelOf");
   define<readParcel>(exports, "readParcel");
   define<collect>(exports, "collect");
+  define<shareOf>(exports, "shareOf");
 }
 
 }  // namespace blockfm::addon

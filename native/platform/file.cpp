@@ -67,6 +67,8 @@ LockResult tryLock(FileHandle file) {
 
 FileMapping::FileMapping(FileHandle file, size_t bytes)
     : address_(mmap(nullptr, bytes, PROT_READ, MAP_SHARED, file, 0)), size_(bytes) {
+  // Some FUSE and 9p mounts refuse a shared mapping. One that is never written reads the same either way.
+  if (address_ == MAP_FAILED) address_ = mmap(nullptr, bytes, PROT_READ, MAP_PRIVATE, file, 0);
   if (address_ == MAP_FAILED) failToMap(errno, errno == ENOMEM);
   readAhead(false);
 }

@@ -15,7 +15,9 @@ beforeAll(async () => {
 
 test('the exports are the ones that we keep', () => {
   expect(Object.keys(blockfm).sort()).toEqual(
-    'BitVector FmIndex FmIndexError WaveletTree bwt entropy inverseBwt readDocuments suffixArray'.split(' '),
+    'BitVector FmIndex FmIndexError WaveletTree buildParts bwt entropy inverseBwt readDocuments suffixArray'.split(
+      ' ',
+    ),
   );
 });
 

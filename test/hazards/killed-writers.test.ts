@@ -55,7 +55,9 @@ test('the next writer waits for a live one, and clears away what a killed one le
   const { child, hasSpoken } = startChild(body, { data: { path } });
   await hasSpoken;
   await expect(FmIndex.append(path, 'new', { signal: AbortSignal.timeout(100) })).rejects.toThrow('timeout');
-  expect(readdirSync(folder).sort()).toEqual(['a.fmi', 'a.fmi.blockfm-tmp']);
+  expect(new Set(readdirSync(folder))).toEqual(
+    new Set(['a.fmi', expect.stringMatching(/^a\.fmi\.\w+\.blockfm-tmp$/), 'a.fmi.blockfm-tmp']),
+  );
 
   const waiting = FmIndex.append(path, 'new');
   child.kill('SIGKILL');

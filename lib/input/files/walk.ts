@@ -70,7 +70,11 @@ export async function* walk(inputs: Inputs, filter: FileFilter, warnings: Warnin
   for (const { source, entry, real } of roots) {
     if (entry === undefined) yield source;
     else if (entry.stats.isFile())
-      yield { ...source, isRepeat: repeats.isRepeat({ real, stats: entry.stats }) };
+      yield {
+        ...source,
+        modified: entry.stats.mtimeMs,
+        isRepeat: repeats.isRepeat({ real, stats: entry.stats }),
+      };
     else {
       for await (const file of new FolderWalk(entry.path, real, filter, warnings).files()) {
         const { path, stats } = file;
@@ -78,6 +82,7 @@ export async function* walk(inputs: Inputs, filter: FileFilter, warnings: Warnin
           name: toText(path),
           path: toBytes(path),
           size: stats.size,
+          modified: stats.mtimeMs,
           isFound: true,
           isRepeat: repeats.isRepeat(file),
         };

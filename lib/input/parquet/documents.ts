@@ -70,18 +70,23 @@ function toDocument(
   return Object.keys(metadata).length === 0 ? { text, name } : { text, name, metadata };
 }
 
-async function* rowsOf(table: Table, name: string, { fields }: Settings): AsyncGenerator<FieldRecord[]> {
+async function* rowsOf(
+  table: Table,
+  { name, slice }: Source,
+  { fields }: Settings,
+): AsyncGenerator<FieldRecord[]> {
   try {
-    yield* table.rows((column) => fields.isOnlyText(column));
+    yield* table.rows((column) => fields.isOnlyText(column), slice?.start, slice?.end);
   } catch (error) {
     throw asDamage(name, error);
   }
 }
 
-async function* documentsOf(table: Table, name: string, settings: Settings): Batches {
+async function* documentsOf(table: Table, source: Source, settings: Settings): Batches {
+  const { name, slice } = source;
   const onBadRecord = badRecordHandler(settings.skipBad, settings.warnings);
-  let number = 0;
-  for await (const rows of rowsOf(table, name, settings)) {
+  let number = slice?.before ?? 0;
+  for await (const rows of rowsOf(table, source, settings)) {
     yield rows.flatMap((row) => {
       try {
         return toDocument(row, name, ++number, settings);
@@ -100,7 +105,8 @@ export async function openParquet(source: Source, content: ByteReader, settings:
     const table = await openTable(file, source.name, settings);
     return {
       format: 'parquet',
-      documents: () => documentsOf(table, source.name, settings),
+      documents: () => documentsOf(table, source, settings),
+      rowGroups: () => table.groups,
       close: () => file.close(),
     } as const;
   } catch (error) {

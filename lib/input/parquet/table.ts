@@ -43,13 +43,25 @@ export class Table {
     );
   }
 
+  /** The rows of each row group, and its bytes in the file. */
+  get groups(): { rows: number; bytes: number }[] {
+    return this.#metadata.row_groups.map(({ num_rows: rows, columns }) => ({
+      rows: Number(rows),
+      bytes: columns.reduce((sum, column) => sum + Number(column.meta_data?.total_compressed_size ?? 0), 0),
+    }));
+  }
+
   /** The columns that `staysBytes` picks are not made into strings, which would fill the heap with garbage. */
-  async *rows(staysBytes: (column: string) => boolean): AsyncGenerator<FieldRecord[]> {
+  async *rows(
+    staysBytes: (column: string) => boolean,
+    firstGroup?: number,
+    endGroup?: number,
+  ): AsyncGenerator<FieldRecord[]> {
     const compressors = await this.#library.decompressors(this.codecs.includes('ZSTD'));
     const { row_groups: groups, num_rows: rows } = this.#metadata;
     if (groups.reduce((sum, group) => sum + group.num_rows, 0n) < rows)
       throw new Error('a row group is missing');
-    for (const group of groups) {
+    for (const group of groups.slice(firstGroup, endGroup)) {
       const columns = this.#columnsOf(group, compressors, staysBytes);
       for (let left = Number(group.num_rows); left > 0; ) {
         for (const column of columns) if (column.ready === 0) await column.fill();
