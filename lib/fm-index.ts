@@ -1,7 +1,6 @@
 import { constants } from 'node:buffer';
 import { types } from 'node:util';
 import { allocating, native } from './addon/binding';
-import { withControl } from './addon/jobs';
 import { appendToIndex } from './build/append';
 import { buildIndex } from './build/build';
 import { owningStreams } from './build/corpus';
@@ -477,10 +476,7 @@ export class FmIndex {
   /** Reads every byte, and rejects with `ERR_CORRUPT`, naming the section, if any has changed. */
   async verify(...extra: []): Promise<void> {
     refuseOptions('verify', extra);
-    await this.#files.use(({ files, collection }) => {
-      for (const file of files) file.verifyFront();
-      return withControl(undefined, (control) => native.verify(control, collection));
-    });
+    await this.#files.verify(undefined);
   }
 
   /** Frees the index. Calls under way finish first; later ones get `ERR_CLOSED`. Safe to call again. */

@@ -16,9 +16,12 @@ const MOST_GRACE_SECONDS = 86_400;
 const LIMIT_HELP: Record<keyof Limits, string> = {
   bodyBytes: 'body of a request',
   patterns: 'patterns in a count request',
-  patternBytes: 'pattern of a search or next request',
-  hits: 'hits or spans in an answer',
-  textBytes: 'document text, snippets or spans text in a request',
+  patternBytes: 'exact pattern or prefix, outside count',
+  queryBytes: 'regular expression or inexact pattern',
+  workBytes: 'bytes decoded for one of those in one file',
+  querySeconds: 'running time of a costly query',
+  hits: 'items in an answer',
+  textBytes: 'texts in a request, or text and names in an answer',
   queuedRequests: 'queries under way',
   queuedBytes: 'bodies and text of the queries under way',
 };

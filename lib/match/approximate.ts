@@ -98,8 +98,9 @@ function gridProgram(
   choices: readonly (readonly Unit[])[],
   errors: number,
   allowsGaps: boolean,
+  mostEdges?: number,
 ): ProgramSource {
-  const nfa = new Nfa();
+  const nfa = new Nfa(mostEdges);
   for (const units of choices) new Grid(nfa, errors, allowsGaps).add(units);
   return nfa.finish();
 }
@@ -115,7 +116,7 @@ export function approximateStrand(pattern: Uint8Array, rules: MatchRules, isReve
     units.slice(cut(i), cut(i + 1)).slice(0, LONGEST_SEED),
   );
   return {
-    program: gridProgram([units], rules.errors, rules.allowsGaps),
+    program: gridProgram([units], rules.errors, rules.allowsGaps, rules.mostEdges),
     seeds: units.length < count ? [] : [gridProgram(pieces, 0, false)],
     isReverse,
   };

@@ -11,9 +11,9 @@ function regExpSource(regExp: RegExp, rules: MatchRules): QuerySource {
   checkRegExpRules(rules);
   const expression = expressionOf(regExp, rules.ignoreCase);
   // First, since it refuses an expression that is too large.
-  const program = programOf(expression);
+  const program = programOf(expression, rules.mostEdges);
   return {
-    strands: [{ program, seeds: seedsOf(expression).map(programOf), isReverse: false }],
+    strands: [{ program, seeds: seedsOf(expression).map((seed) => programOf(seed)), isReverse: false }],
     shortest: shortestMatch(expression),
   };
 }

@@ -81,8 +81,8 @@ function add(nfa: Nfa, expression: Expression, from: number, to: number): void {
     );
 }
 
-export function programOf(expression: Expression): ProgramSource {
-  const nfa = new Nfa();
+export function programOf(expression: Expression, mostEdges?: number): ProgramSource {
+  const nfa = new Nfa(mostEdges);
   add(nfa, expression, START, accepting(0));
   return nfa.finish();
 }

@@ -23,6 +23,11 @@ export class Nfa {
   readonly #edges: number[] = [];
   readonly #sets = new Map<ByteSet, number>();
   readonly #tests = new Set<Test>();
+  readonly #mostEdges: number;
+
+  constructor(mostEdges: number = LIMITS.automatonEdges) {
+    this.#mostEdges = mostEdges;
+  }
 
   node(): number {
     return this.#nodes++;
@@ -54,7 +59,7 @@ export class Nfa {
   }
 
   #add(from: number, to: number, label: number): void {
-    if (this.#edges.push(from, to, label) > 3 * LIMITS.automatonEdges)
-      throw tooLarge(`its automaton has more than ${LIMITS.automatonEdges} edges`);
+    if (this.#edges.push(from, to, label) > 3 * this.#mostEdges)
+      throw tooLarge(`its automaton has more than ${this.#mostEdges} edges`);
   }
 }

@@ -13,6 +13,8 @@ export const TUNING = Symbol('tuning');
 export interface Tuning {
   /** In bytes decoded, for each query in each file. */
   mostWork: number;
+  /** Of one automaton. Compiling holds up the event loop in proportion. */
+  mostEdges: number;
   plan: (typeof PLANS)[number];
 }
 
@@ -52,6 +54,7 @@ export function checkMatching(options: Matching & Tunable): MatchRules {
     reverse: dna && strand !== '+',
     isDetailed: MATCHING_OPTIONS.some((name) => options[name] !== undefined),
     mostWork: options[TUNING]?.mostWork ?? LIMITS.matchWork,
+    mostEdges: options[TUNING]?.mostEdges ?? LIMITS.automatonEdges,
     plan: options[TUNING]?.plan ?? 'cheapest',
   };
 }

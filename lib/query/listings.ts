@@ -164,14 +164,20 @@ export function searchListing(
   );
 }
 
+/** The key of a lower limit on spans, for the server. Registered, as its index may be of another copy of blockfm. */
+export const MOST_SPANS = Symbol.for('blockfm.mostSpans');
+
 export function spanListing(
   files: OpenFiles,
   given: Text,
-  { minLength = DEFAULT_MIN_LENGTH }: SharedSpansOptions,
+  {
+    minLength = DEFAULT_MIN_LENGTH,
+    [MOST_SPANS]: mostSpans = LIMITS.spans,
+  }: SharedSpansOptions & { [MOST_SPANS]?: number },
 ): Listing<Float64Array, SharedSpan> {
   const text = patternBytes('text', given);
   // At most one span starts at each byte.
-  const most = mostInHeap(Math.min(text.length, LIMITS.spans), HIT_BYTES);
+  const most = mostInHeap(Math.min(text.length, mostSpans), HIT_BYTES);
   const query = [files.collection, text, checkInteger('minLength', minLength, 1), most] as const;
   return {
     now: () => native.sharedSpans(...query),

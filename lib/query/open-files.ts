@@ -1,4 +1,5 @@
 import { type Collection, native } from '../addon/binding';
+import { withControl } from '../addon/jobs';
 import { FmIndexError } from '../errors';
 import type { IndexFile } from '../format/index-file';
 import { type Label, LabelReader } from '../format/labels';
@@ -92,6 +93,13 @@ export class OpenFiles {
       'ERR_UNSUPPORTED',
       `${action} needs one index file, but ${this.files.length} are open as one`,
     );
+  }
+
+  verify(signal: AbortSignal | undefined): Promise<void> {
+    return this.use(() => {
+      for (const file of this.files) file.verifyFront();
+      return withControl(signal, (control) => native.verify(control, this.collection));
+    });
   }
 
   async use<T>(work: (files: this) => Promise<T>): Promise<T> {

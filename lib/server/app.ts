@@ -1,13 +1,18 @@
 import { type Context, Hono } from 'hono';
 import type { FmIndex } from '../fm-index';
 import { checkCallback, checkInteger, checkOptions, describe, wrongType } from '../support/validate';
+import { documentInfo, documents, documentText } from './document-routes';
 import { hostGuard, tokenGuard } from './guards';
 import { resolveLimits, type ServerLimits } from './limits';
 import { METRICS_TYPE, Metrics } from './metrics';
 import openApi from './openapi.json';
+import { methodOf, OPERATIONS, type OperationId } from './operations';
 import { pageResponse } from './page';
-import * as queries from './queries';
+import { count, search } from './pattern-routes';
+import type { Query } from './query';
 import { clientFault, errorResponse, HttpError, json, respond, serverFault } from './responses';
+import { Scheduler } from './scheduler';
+import { continuations, next, overlap, spans } from './text-routes';
 import { WorkQueue } from './work-queue';
 
 /** For `createApp`. */
@@ -51,6 +56,7 @@ export function createApp(options: AppOptions): Hono {
   const guardToken = given.token === undefined ? undefined : tokenGuard(given.token);
   const metrics = new Metrics();
   const queue = new WorkQueue(limits);
+  const scheduler = new Scheduler(limits, threads);
   const app = new Hono();
 
   // Wrappers, not middleware: `app.use('*')` would also catch the routes of an app that mounts this one.
@@ -84,8 +90,8 @@ export function createApp(options: AppOptions): Hono {
     };
   }
 
-  function onIndex(answer: (query: queries.Query) => Response | Promise<Response>): Handler {
-    return withToken(({ req: request }) => {
+  function onIndex(answer: (query: Query) => Response | Promise<Response>): Handler {
+    return ({ req: request }) => {
       const name = request.param('name') ?? '';
       const index = indexes.get(name);
       if (index === undefined) {
@@ -93,42 +99,50 @@ export function createApp(options: AppOptions): Hono {
       }
       const { signal } = request.raw;
       return queue.run((reserve) =>
-        answer({ request, signal, name, index, limits, threads, metrics, reserve }),
+        answer({ request, signal, name, index, limits, threads, metrics, scheduler, reserve }),
       );
-    });
+    };
   }
 
-  const listIndexes = () => json({ indexes: [...indexes].map(describeIndex), limits });
-  const renderMetrics = () => respond(metrics.render(indexes, queue), METRICS_TYPE);
-  const routes: [method: 'GET' | 'POST', path: string, label: string, handler: Handler][] = [
-    ['GET', '/', 'page', pageResponse],
-    ['GET', '/health', 'health', () => json({ status: 'ok' })],
-    ['GET', '/openapi.json', 'openapi', () => json(openApi)],
-    ['GET', '/metrics', 'metrics', withToken(renderMetrics)],
-    ['GET', '/v1/indexes', 'indexes', withToken(listIndexes)],
-    ['POST', '/v1/indexes/:name/count', 'count', onIndex(queries.count)],
-    ['POST', '/v1/indexes/:name/search', 'search', onIndex(queries.search)],
-    ['POST', '/v1/indexes/:name/spans', 'spans', onIndex(queries.spans)],
-    ['POST', '/v1/indexes/:name/next', 'next', onIndex(queries.next)],
-    ['GET', '/v1/indexes/:name/documents/:id', 'document', onIndex(queries.documentText)],
-    ['GET', '/v1/indexes/:name/documents/:id/info', 'documentInfo', onIndex(queries.documentInfo)],
-  ];
-  for (const [method, path, label, handler] of routes) {
-    app.on(method, path, endpoint(label, handler));
-    if (path.startsWith('/v1/')) app.all(path, endpoint(label, wrongMethod(method)));
+  const handlers: Record<OperationId, Handler> = {
+    page: pageResponse,
+    health: () => json({ status: 'ok' }),
+    openapi: () => json(openApi),
+    metrics: () => respond(metrics.render(indexes, queue), METRICS_TYPE),
+    indexes: () => json({ indexes: [...indexes].map(describeIndex), limits }),
+    count: onIndex(count),
+    search: onIndex(search),
+    spans: onIndex(spans),
+    overlap: onIndex(overlap),
+    next: onIndex(next),
+    continuations: onIndex(continuations),
+    documents: onIndex(documents),
+    document: onIndex(documentText),
+    documentInfo: onIndex(documentInfo),
+  };
+  for (const [id, operation] of OPERATIONS) {
+    const { path, isPublic } = operation;
+    const method = methodOf(operation);
+    app.on(method, path, endpoint(id, isPublic ? handlers[id] : withToken(handlers[id])));
+    // An app that mounts this one may have a POST / of its own, so the other paths are left to `noRoute`.
+    if (path.startsWith('/v1/'))
+      app.all(
+        path,
+        endpoint(id, (c) => wrongMethod(c, method)),
+      );
   }
   app.notFound(endpoint('unknown', noRoute));
   return app;
 }
 
-function wrongMethod(method: string): Handler {
-  return ({ req }) => {
-    const Allow = method === 'GET' ? 'GET, HEAD' : method;
-    throw new HttpError('ERR_METHOD', `this route takes ${method}, not ${req.method}`, { Allow });
-  };
+function wrongMethod({ req }: Context, method: string): never {
+  const Allow = method === 'GET' ? 'GET, HEAD' : method;
+  throw new HttpError('ERR_METHOD', `this route takes ${method}, not ${req.method}`, { Allow });
 }
 
-function noRoute({ req }: Context): never {
+function noRoute(c: Context): never {
+  const { req } = c;
+  if (OPERATIONS.some(([, { path }]) => path === req.path)) wrongMethod(c, 'GET');
   throw new HttpError('ERR_NOT_FOUND', `no route for ${req.method} ${describe(req.path)}; see /openapi.json`);
 }
 

@@ -11,14 +11,15 @@ import type { Reserve } from './work-queue';
  */
 const SMALL_BODY_BYTES = 2 ** 20;
 
-const MOST_DISCARDED_BYTES = 64 * 2 ** 20;
+const MOST_DISCARDED_BYTES = 2 ** 32;
 
 type BodyReader = ReadableStreamDefaultReader<Uint8Array>;
 
 /** The whole body, known to be UTF-8. */
 export async function readBody(request: HonoRequest, limits: Limits, reserve: Reserve): Promise<Buffer> {
   const coding = request.header('content-encoding') ?? 'identity';
-  if (coding !== 'identity') throw badRequest(`the body must not be compressed, but got ${describe(coding)}`);
+  if (coding.toLowerCase() !== 'identity')
+    throw badRequest(`the body must not be compressed, but got ${describe(coding)}`);
 
   let reserved = 0;
   const expect = (bytes: number) => {

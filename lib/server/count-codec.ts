@@ -1,8 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
 import type { PackedPatterns } from '../types';
 import { decodeBase64 } from './base64';
-import { encodingField, parseFields, stringField, wrongField } from './fields';
+import { parseBody } from './fields';
 import type { Limits } from './limits';
+import { countRequest, type MatchingFields } from './requests';
 import { badRequest, overLimit } from './responses';
 import { StringArrayScanner } from './string-array-scanner';
 
@@ -14,24 +15,23 @@ const UNQUEUED_BYTES = 2 ** 14;
 // What may stand before and after the array of patterns, for the scanner to take the body.
 const ENVELOPE_BYTES = 256;
 const SPACE = '[ \\t\\r\\n]*';
-const ENCODING = `"encoding"${SPACE}:${SPACE}"(\\w*)"${SPACE}`;
-const HEAD = new RegExp(`^${SPACE}\\{${SPACE}(?:${ENCODING},${SPACE})?"patterns"${SPACE}:${SPACE}\\[`);
-const TAIL = new RegExp(`^${SPACE}(?:,${SPACE}${ENCODING})?\\}${SPACE}$`);
+const FIELD = `"\\w+"${SPACE}:${SPACE}(?:"[\\w+-]*"|\\w+)${SPACE}`;
+const HEAD = new RegExp(`^${SPACE}\\{${SPACE}(?:${FIELD},${SPACE})*"patterns"${SPACE}:${SPACE}\\[`);
+const TAIL = new RegExp(`^${SPACE}(?:,${SPACE}${FIELD})*\\}${SPACE}$`);
 
 interface CountRequest {
   patterns: PackedPatterns;
-  encoding: unknown;
+  fields: MatchingFields;
 }
 
-/** The patterns of a `count` request. */
-export async function decodePatterns(
+export async function decodeCountRequest(
   body: Buffer,
   limits: Limits,
   signal: AbortSignal,
-): Promise<PackedPatterns> {
+): Promise<CountRequest> {
   if (body.length > UNQUEUED_BYTES) await takeTurn(signal);
-  const { patterns, encoding } = (await scanRequest(body, limits, signal)) ?? parseRequest(body, limits);
-  return encodingField(encoding) === 'base64' ? fromBase64(patterns, signal) : patterns;
+  const { patterns, fields } = (await scanRequest(body, limits, signal)) ?? parseRequest(body, limits);
+  return { patterns: fields.encoding === 'base64' ? await fromBase64(patterns, signal) : patterns, fields };
 }
 
 let lastTurn: Promise<void> = Promise.resolve();
@@ -68,20 +68,24 @@ async function scanRequest(
   }
   if (body.length - scanner.position > ENVELOPE_BYTES) return undefined;
   const tail = TAIL.exec(body.toString('latin1', scanner.position));
-  return tail === null ? undefined : { patterns: scanner.patterns, encoding: tail[1] ?? head[1] };
+  if (tail === null) return undefined;
+  // The schema sees the request without its patterns, which the scanner has checked.
+  return {
+    patterns: scanner.patterns,
+    fields: parseBody(Buffer.from(`${head[0]}]${tail[0]}`), countRequest),
+  };
 }
 
 /** The general way, which also says what is wrong with a bad body. */
 function parseRequest(body: Buffer, limits: Limits): CountRequest {
-  const { patterns, encoding } = parseFields(body, ['patterns', 'encoding'], limits.patterns);
-  if (!Array.isArray(patterns)) throw wrongField('patterns', 'an array of strings', patterns);
+  const { patterns, ...fields } = parseBody(body, countRequest, limits.patterns);
   checkCount(patterns.length, limits);
   const bytes = Buffer.allocUnsafe(body.length);
   const offsets = new Uint32Array(patterns.length + 1);
-  patterns.forEach((pattern: unknown, i) => {
-    offsets[i + 1] = offsets[i] + bytes.write(stringField(`patterns[${i}]`, pattern), offsets[i]);
+  patterns.forEach((pattern, i) => {
+    offsets[i + 1] = offsets[i] + bytes.write(pattern, offsets[i]);
   });
-  return { patterns: { bytes: bytes.subarray(0, offsets[patterns.length]), offsets }, encoding };
+  return { patterns: { bytes: bytes.subarray(0, offsets[patterns.length]), offsets }, fields };
 }
 
 async function fromBase64({ bytes, offsets }: PackedPatterns, signal: AbortSignal): Promise<PackedPatterns> {

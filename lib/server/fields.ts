@@ -1,13 +1,20 @@
-import { checkChoice, checkInteger, describe } from '../support/validate';
+// Checks a request against its schema, and words the first fault.
+import { z } from 'zod';
+import { checkInteger, describe } from '../support/validate';
 import { badRequest } from './responses';
 
 const [QUOTE, BACKSLASH, COMMA, COLON, OPEN_BRACE, OPEN_BRACKET] = Buffer.from('"\\,:{[');
 const PUNCTUATION_ALLOWANCE = 100_000;
 
-export type Fields = Record<string, unknown>;
-export type Encoding = 'utf8' | 'base64';
+const KINDS: Record<string, string> = {
+  string: 'a string',
+  number: 'a number',
+  boolean: 'true or false',
+  array: 'an array of strings',
+  object: 'a JSON object',
+};
 
-export function wrongField(name: string, expected: string, value: unknown): Error {
+function wrongField(name: string, expected: string, value: unknown): Error {
   // describe() reads an object's constructor, which a request can replace.
   const plain = typeof value === 'object' && value !== null && !Array.isArray(value);
   const got = value === undefined ? 'it is missing' : `got ${plain ? 'an object' : describe(value)}`;
@@ -15,18 +22,12 @@ export function wrongField(name: string, expected: string, value: unknown): Erro
 }
 
 /** Runs one of the library's argument checks, and blames the client if it fails. */
-function asClientError<T>(check: () => T): T {
+export function asClientError<T>(check: () => T): T {
   try {
     return check();
   } catch (error) {
     throw badRequest((error as Error).message);
   }
-}
-
-export function checkNames(kind: string, fields: Fields, known: readonly string[]): void {
-  const unknown = Object.keys(fields).find((name) => !known.includes(name));
-  if (unknown === undefined) return;
-  throw badRequest(`unknown ${kind} ${describe(unknown)}; the ${kind}s are ${known.join(', ')}`);
 }
 
 /**
@@ -49,8 +50,53 @@ function checkFlat(body: Buffer, mostItems: number): void {
   }
 }
 
-/** A JSON object that has only `known` fields, and arrays of about `mostItems` in all. */
-export function parseFields(body: Buffer, known: readonly string[], mostItems = 0): Fields {
+function unwrapped(field: z.core.$ZodType): z.core.$ZodType {
+  return field instanceof z.ZodOptional || field instanceof z.ZodDefault ? field.unwrap() : field;
+}
+
+function expectation(issue: z.core.$ZodIssue, field: z.core.$ZodType): string {
+  if (issue.code === 'invalid_value') return `one of ${issue.values.join(', ')}`;
+  if (issue.code === 'invalid_type' && issue.expected in KINDS) return KINDS[issue.expected];
+  const { minValue: min, maxValue: max } = field as z.ZodNumber;
+  return max === Number.MAX_SAFE_INTEGER
+    ? `an integer of ${min} or more`
+    : `an integer from ${min} to ${max}`;
+}
+
+function validate<Schema extends z.ZodObject>(
+  kind: string,
+  value: unknown,
+  schema: Schema,
+): z.output<Schema> {
+  const result = schema.safeParse(value);
+  if (result.success) return result.data;
+  const { issues } = result.error;
+  // A misspelt name is the likely cause of a missing field.
+  const unknown = issues.find((issue) => issue.code === 'unrecognized_keys');
+  if (unknown) {
+    const known = Object.keys(schema.shape).join(', ');
+    throw badRequest(`unknown ${kind} ${describe(unknown.keys[0])}; the ${kind}s are ${known}`);
+  }
+  const [issue] = issues;
+  const [name = 'the body', item] = issue.path.map(String);
+  const given = issue.path.reduce((parent, step) => Object(parent)[step], value);
+  const expected = expectation(issue, unwrapped(schema.shape[name]));
+  throw wrongField(item === undefined ? name : `${name}[${item}]`, expected, given);
+}
+
+/** Arrays hold only strings. The schema would record each of a million faults, where the first will do. */
+function cutAfterFirstFault(value: unknown): void {
+  if (!Array.isArray(value)) return;
+  const fault = value.findIndex((item) => typeof item !== 'string');
+  if (fault >= 0) value.length = fault + 1;
+}
+
+/** The body may have arrays of about `mostItems` in all. */
+export function parseBody<Schema extends z.ZodObject>(
+  body: Buffer,
+  schema: Schema,
+  mostItems = 0,
+): z.output<Schema> {
   checkFlat(body, mostItems);
   let value: unknown;
   try {
@@ -58,32 +104,24 @@ export function parseFields(body: Buffer, known: readonly string[], mostItems = 
   } catch (error) {
     throw badRequest(`the body is not JSON: ${(error as Error).message}`);
   }
-  if (typeof value !== 'object' || value === null || Array.isArray(value)) {
-    throw wrongField('the body', 'a JSON object', value);
-  }
-  checkNames('field', value as Fields, known);
-  return value as Fields;
+  if (typeof value === 'object' && value !== null) Object.values(value).forEach(cutAfterFirstFault);
+  return validate('field', value, schema);
 }
 
-export function stringField(name: string, value: unknown): string {
-  if (typeof value !== 'string') throw wrongField(name, 'a string', value);
-  return value;
-}
-
-export function integerField(name: string, value: unknown, min: number, max?: number): number | undefined {
-  if (value === undefined) return undefined;
-  if (typeof value !== 'number') throw wrongField(name, 'a number', value);
-  return asClientError(() => checkInteger(name, value, min, max));
+/** A query string, in which numbers come as text. */
+export function parseParameters<Schema extends z.ZodObject>(
+  given: Record<string, string>,
+  schema: Schema,
+): z.output<Schema> {
+  const typed = Object.entries(given).map(([name, text]) => [
+    name,
+    unwrapped(schema.shape[name]) instanceof z.ZodNumber ? wholeNumber(name, text) : text,
+  ]);
+  return validate('parameter', Object.fromEntries(typed), schema);
 }
 
 /** An integer in a path or a query string. */
-export function integerParameter(name: string, text: string, min: number, max?: number): number {
+export function wholeNumber(name: string, text: string): number {
   if (!/^\d+$/.test(text)) throw wrongField(name, 'a whole number in decimal digits', text);
-  return asClientError(() => checkInteger(name, Number(text), min, max));
-}
-
-export function encodingField(value: unknown): Encoding {
-  if (value === undefined) return 'utf8';
-  const name = stringField('encoding', value);
-  return asClientError(() => checkChoice('encoding', name, ['utf8', 'base64']));
+  return asClientError(() => checkInteger(name, Number(text), 0));
 }

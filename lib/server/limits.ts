@@ -8,11 +8,17 @@ export interface ServerLimits {
   bodyBytes?: number | string;
   /** Patterns in one `count` request. Default 1,000,000. */
   patterns?: number;
-  /** The pattern of a `search` or `next` request. Default 64K. */
+  /** An exact pattern or a prefix, outside `count`. Default 64K. */
   patternBytes?: number | string;
-  /** Hits in one page of `search`, and spans in one answer. Default 100,000. */
+  /** A regular expression, or any pattern that is not exact. It is compiled on the event loop. Default 1K. */
+  queryBytes?: number | string;
+  /** The work of one such pattern in one index file, as bytes decoded. Default 32M. */
+  workBytes?: number | string;
+  /** How long a costly query may run, and how long it may wait for its turn. Default 30. */
+  querySeconds?: number;
+  /** Items in one page, texts in an `overlap` request, and spans and sources in one answer. Default 100,000. */
   hits?: number;
-  /** Text in one request for a document, a page of snippets or `spans`. Default 16M. */
+  /** The texts to compare in one request, and the text and names in one answer. Default 16M. */
   textBytes?: number | string;
   /** Queries that are being read, waiting or running. Default 1,024. */
   queuedRequests?: number;
@@ -26,6 +32,9 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   bodyBytes: 64 * 2 ** 20,
   patterns: 1_000_000,
   patternBytes: 64 * 2 ** 10,
+  queryBytes: 2 ** 10,
+  workBytes: 32 * 2 ** 20,
+  querySeconds: 30,
   hits: 100_000,
   textBytes: 16 * 2 ** 20,
   queuedRequests: 1024,
@@ -37,6 +46,8 @@ const CEILINGS: Partial<Limits> = {
   bodyBytes: LIMITS.patternBytes,
   patterns: LIMITS.batchPatterns,
   patternBytes: LIMITS.patternBytes,
+  queryBytes: 2 ** 13,
+  querySeconds: 86_400,
   hits: LIMITS.unlimitedSnippets,
   textBytes: LIMITS.patternBytes,
 };

@@ -1,8 +1,10 @@
 import { once } from 'node:events';
-import { createServer, type ServerResponse } from 'node:http';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { type AddressInfo, Server as NetServer, type Socket } from 'node:net';
-import { getRequestListener, RequestError } from '@hono/node-server';
+import { getRequestListener, type HttpBindings, RequestError } from '@hono/node-server';
+import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
 import type { Hono } from 'hono';
+import { answerAndLinger, isStillSending } from './lingering';
 import { badRequest, errorResponse, serverFault } from './responses';
 
 /** Longer than the minute for which load balancers keep a connection, so that they close it first. */
@@ -20,7 +22,18 @@ export class Listener {
   private stopping = false;
 
   constructor(app: Hono) {
-    const handle = getRequestListener(app.fetch, {
+    const answerTo = async (request: Request, bindings: unknown) => {
+      const answer = await app.fetch(request, bindings);
+      const { incoming, outgoing } = bindings as HttpBindings;
+      if (answer.ok || !isStillSending(incoming)) return answer;
+      await answerAndLinger(answer, incoming, outgoing);
+      return RESPONSE_ALREADY_SENT;
+    };
+    const handle = getRequestListener(answerTo, {
+      // For HTTP/1.0, which needs no Host. Node refuses HTTP/1.1 without one.
+      hostname: 'localhost',
+      // The adapter would give the rest of a refused body half a second.
+      autoCleanupIncoming: false,
       errorHandler: (error) =>
         errorResponse(
           error instanceof RequestError
@@ -32,10 +45,16 @@ export class Listener {
       this.connections.set(socket, new Set());
       socket.once('close', () => this.connections.delete(socket));
     });
-    this.server.on('request', (request, response) => {
+    const onRequest = (request: IncomingMessage, response: ServerResponse) => {
       this.track(request.socket, response);
       const handler = handle(request, response).finally(() => this.handlers.delete(handler));
       this.handlers.add(handler);
+    };
+    this.server.on('request', onRequest);
+    this.server.on('checkContinue', (request, response) => {
+      // Only a request that has passed every check on its headers has its body read.
+      request.once('resume', () => response.headersSent || response.writeContinue());
+      onRequest(request, response);
     });
   }
 

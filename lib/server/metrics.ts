@@ -15,11 +15,20 @@ interface RouteRecord {
 
 type Sample = [labels: Record<string, string | number>, value: number, suffix?: string];
 
+/** The format has no escape for other control characters, so they are spelt out. */
+function labelValue(text: string): string {
+  return text
+    .replace(
+      /(?!\n)[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu,
+      (found) => `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`,
+    )
+    .replace(/["\\]/g, '\\$&')
+    .replaceAll('\n', '\\n');
+}
+
 function family(name: string, type: string, help: string, samples: Sample[]): string {
   const lines = samples.map(([labels, value, suffix = '']) => {
-    const pairs = Object.entries(labels).map(
-      ([label, text]) => `${label}="${String(text).replace(/["\\]/g, '\\$&').replace(/\n/g, '\\n')}"`,
-    );
+    const pairs = Object.entries(labels).map(([label, text]) => `${label}="${labelValue(String(text))}"`);
     return `${name}${suffix}${pairs.length > 0 ? `{${pairs.join(',')}}` : ''} ${value}\n`;
   });
   return `# HELP ${name} ${help}\n# TYPE ${name} ${type}\n${lines.join('')}`;

@@ -37,6 +37,11 @@ export function overLimit(limits: Limits, key: keyof Limits, cause: string): Htt
   return new HttpError('ERR_TOO_LARGE', `${cause}; this server's ${key} limit is ${limits[key]}`);
 }
 
+export function busy(limits: Limits, key: keyof Limits): HttpError {
+  const message = `too much work is queued; this server's ${key} limit is ${limits[key]}`;
+  return new HttpError('ERR_BUSY', message, { 'Retry-After': '1' });
+}
+
 /** Undefined if the fault is the server's. */
 export function clientFault(error: unknown): HttpError | undefined {
   if (error instanceof HttpError) return error;

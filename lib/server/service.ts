@@ -1,6 +1,6 @@
 import { lookup } from 'node:dns/promises';
 import { BlockList, isIPv6 } from 'node:net';
-import type { FmIndex } from '../fm-index';
+import { type FmIndex, filesOf } from '../fm-index';
 import { type AppOptions, createApp } from './app';
 import { Listener } from './listener';
 
@@ -42,7 +42,7 @@ export class Service {
   /** Reloads run one at a time, so the files that were read last are the ones that stay. */
   private reloads = Promise.resolve();
   private reloadWaiting = false;
-  private stopping = false;
+  private readonly stopping = new AbortController();
 
   constructor(private readonly options: ServiceOptions) {}
 
@@ -71,13 +71,14 @@ export class Service {
     this.reloadWaiting = true;
     this.reloads = this.reloads.then(async () => {
       this.reloadWaiting = false;
-      for (const [name, open] of this.options.sources) if (!this.stopping) await this.replace(name, open);
+      for (const [name, open] of this.options.sources)
+        if (!this.stopping.signal.aborted) await this.replace(name, open);
     });
   }
 
-  /** Answers the requests in flight, unless `cutOff` is called first. */
+  /** Answers the requests in flight, unless `cutOff` is called first. Gives up a reload. */
   async stop(): Promise<void> {
-    this.stopping = true;
+    this.stopping.abort();
     await this.listener?.stop();
     await this.reloads;
     this.closeIndexes();
@@ -93,9 +94,10 @@ export class Service {
     try {
       fresh = await open();
       // Opening checks only the header. Damage further in must show now, while the old index is still here.
-      await fresh.verify();
+      await filesOf(fresh).verify(this.stopping.signal);
     } catch (error) {
       fresh?.close();
+      if (this.stopping.signal.aborted) return;
       this.options.log(`kept the old index ${name}: ${messageOf(error)}`);
       return;
     }

@@ -1,5 +1,5 @@
 import type { Limits } from './limits';
-import { HttpError } from './responses';
+import { busy } from './responses';
 
 /** Counts `bytes` more against the queue until the request ends, or throws ERR_BUSY. */
 export type Reserve = (bytes: number) => void;
@@ -12,14 +12,14 @@ export class WorkQueue {
   constructor(private readonly limits: Limits) {}
 
   async run<T>(work: (reserve: Reserve) => T | Promise<T>): Promise<T> {
-    if (this.requests >= this.limits.queuedRequests) throw this.busy('queuedRequests');
+    if (this.requests >= this.limits.queuedRequests) throw busy(this.limits, 'queuedRequests');
     let reserved = 0;
     this.requests++;
     try {
       return await work((bytes) => {
         // A request that is alone always fits, or no retry could ever succeed.
         const alone = this.bytes === reserved;
-        if (!alone && this.bytes + bytes > this.limits.queuedBytes) throw this.busy('queuedBytes');
+        if (!alone && this.bytes + bytes > this.limits.queuedBytes) throw busy(this.limits, 'queuedBytes');
         reserved += bytes;
         this.bytes += bytes;
       });
@@ -27,10 +27,5 @@ export class WorkQueue {
       this.requests--;
       this.bytes -= reserved;
     }
-  }
-
-  private busy(key: keyof Limits): HttpError {
-    const message = `too much work is queued; this server's ${key} limit is ${this.limits[key]}`;
-    return new HttpError('ERR_BUSY', message, { 'Retry-After': '1' });
   }
 }

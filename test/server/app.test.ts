@@ -114,11 +114,11 @@ test.each([
 });
 
 test("a bound of the library's own is a 413", async () => {
-  const error = new FmIndexError('ERR_TOO_LARGE', 'too many spans');
+  const error = new FmIndexError('ERR_TOO_LARGE', 'too many hits');
   const app = createApp({
-    indexes: { docs: overriding(docs, { sharedSpansAsync: () => Promise.reject(error) }) },
+    indexes: { docs: overriding(docs, { searchAsync: () => Promise.reject(error) }) },
   });
-  const { status, body } = await call(app, '/v1/indexes/docs/spans', { text: 'the' });
+  const { status, body } = await call(app, '/v1/indexes/docs/search', { pattern: 'the' });
   expect([status, body.error.message]).toEqual([413, error.message]);
 });
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { decodeBase64 } from '../../lib/server/base64';
-import { decodePatterns, encodeCounts } from '../../lib/server/count-codec';
+import { decodeCountRequest, encodeCounts } from '../../lib/server/count-codec';
 import { DEFAULT_LIMITS } from '../../lib/server/limits';
 import { StringArrayScanner } from '../../lib/server/string-array-scanner';
 
@@ -10,7 +10,7 @@ function unpack({ bytes, offsets }) {
 }
 
 async function decode(body, signal = new AbortController().signal) {
-  return unpack(await decodePatterns(Buffer.from(body), DEFAULT_LIMITS, signal));
+  return unpack((await decodeCountRequest(Buffer.from(body), DEFAULT_LIMITS, signal)).patterns);
 }
 
 const space = fc.constantFrom('', '', ' ', '\n\t', '\r\n  ');

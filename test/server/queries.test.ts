@@ -166,6 +166,9 @@ test('no JSON value in any field is blamed on the server', async () => {
     ...['patterns', 'encoding'].map((field) => ['count', { patterns: ['e'] }, field]),
     ...['pattern', 'limit', 'skip', 'context'].map((field) => ['search', { pattern: 'e' }, field]),
     ...['text', 'minLength'].map((field) => ['spans', { text: 'the' }, field]),
+    ...['regex', 'edits', 'strand'].map((field) => ['search', { pattern: 'e' }, field]),
+    ...['texts', 'minLength', 'sources'].map((field) => ['overlap', { texts: ['the'], minLength: 2 }, field]),
+    ...['prefix', 'words', 'bytes', 'limit'].map((field) => ['continuations', { prefix: 'the' }, field]),
     ['next', {}, 'pattern'],
   );
   const property = fc.asyncProperty(target, value, async ([route, body, field], given) => {
@@ -185,4 +188,41 @@ test.each([
   ['/v1/indexes/docs/count', 405, 'ERR_METHOD'],
 ])('GET %s is a %i', async (path, status, code) => {
   expect(await call(app, path)).toMatchObject({ status, body: { error: { code } } });
+});
+
+test('overlap gives what each text shares, and where from', async () => {
+  const { items } = await ask('overlap', { texts: ['Æ|quick brown fox|', '', '|日本語の|'], minLength: 10 });
+  const sources = [{ document: 0, name: 'fox.txt', offset: 4 }];
+  expect(items).toMatchObject([
+    {
+      length: 19,
+      covered: 15,
+      longest: 15,
+      spans: [{ start: 3, end: 18, count: 1, text: 'quick brown fox', sources }],
+    },
+    { length: 0, covered: 0, spans: [] },
+    { covered: 12, spans: [{ sources: [{ document: 2, name: null }] }] },
+  ]);
+});
+
+test('continuations gives what follows, commonest first', async () => {
+  const words = ['end', 'lazy', 'quick'].map((text) => ({ text, count: 1 }));
+  expect(await ask('continuations', { prefix: 'the ' }, 'counts')).toEqual({ continuations: words });
+  const { continuations } = await ask('continuations', { prefix: 'w', bytes: 2, limit: 1 });
+  expect(continuations).toEqual([{ text: '.h', count: naiveCount('w.h') }]);
+  expect((await ask('continuations', { prefix: '', words: 1, bytes: 1 })).error.code).toBe('ERR_BAD_REQUEST');
+});
+
+test('the pages of the documents list each once, and a name finds its own', async () => {
+  const all = DOCUMENTS.map(({ text, name = null, metadata = null }, document) => ({
+    document,
+    name,
+    length: Buffer.byteLength(text),
+    metadata,
+  }));
+  const list = (parameters) => ask(`documents?${new URLSearchParams(parameters)}`, undefined);
+  expect(await list({ limit: 3 })).toEqual({ total: 5, documents: all.slice(0, 3), nextSkip: 3 });
+  expect(await list({ limit: 3, skip: 3 })).toEqual({ total: 5, documents: all.slice(3), nextSkip: null });
+  expect(await list({ name: all[1].name })).toEqual({ total: 1, documents: [all[1]], nextSkip: null });
+  expect(await list({ name: '7' })).toEqual({ total: 0, documents: [], nextSkip: null });
 });
