@@ -6,6 +6,7 @@
       "target_name": "blockfm",
       "sources": [
         "native/addon/addon.cpp",
+        "native/addon/document_exports.cpp",
         "native/addon/instance.cpp",
         "native/addon/match_exports.cpp",
         "native/addon/overlap_exports.cpp",
@@ -59,6 +60,9 @@
         "native/search/locate.cpp",
         "native/search/match/case_blind.cpp",
         "native/search/match/dfa.cpp",
+        "native/search/match/documents_holding.cpp",
+        "native/search/match/line_cursor.cpp",
+        "native/search/match/line_reader.cpp",
         "native/search/match/listing.cpp",
         "native/search/match/mismatches.cpp",
         "native/search/match/program.cpp",

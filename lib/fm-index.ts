@@ -14,6 +14,13 @@ import { type Continuation, type ContinuationsOptions, continuations } from './q
 import { count, countAsync, countMany, nextBytes, rulesOf } from './query/count';
 import { countAcrossFiles } from './query/count-across';
 import { documentsNamed, listDocuments } from './query/documents';
+import {
+  type DocumentQuery,
+  type FindDocumentsOptions,
+  type FoundDocuments,
+  findDocuments,
+} from './query/find-documents';
+import { type GrepLine, type GrepOptions, grep } from './query/grep';
 import { listLater, listNow, locateListing, searchListing, spanListing } from './query/listings';
 import { locateMany } from './query/many-hits';
 import { OpenFiles } from './query/open-files';
@@ -321,6 +328,36 @@ export class FmIndex {
         checkThreads(checked.threads),
       ),
     );
+  }
+
+  /**
+   * The documents that hold a query, or all, any and none of several, by id. Runs on the addon's threads.
+   * @throws `ERR_COUNT_ONLY` on a count-only index, and `ERR_TOO_LARGE` for more than 10 million documents with
+   * no `limit`.
+   * @example
+   * ```js
+   * const index = await FmIndex.build(['to be or not to be', 'to see', 'to be']);
+   * const { total, documents } = await index.findDocuments({ all: ['to', 'be'], none: ['not'] });
+   * console.log(total, documents[0].document, documents[0].count); // 1 2 2
+   * ```
+   */
+  async findDocuments(query: Query | DocumentQuery, options?: FindDocumentsOptions): Promise<FoundDocuments> {
+    return this.#files.use((files) => findDocuments(files, query, options));
+  }
+
+  /**
+   * The lines that match, in the order of the documents, as they are found. A line ends at `\n`, and each is
+   * matched as a text of its own. A query that no rare part narrows scans the documents.
+   * @throws `ERR_COUNT_ONLY` on a count-only index, and `ERR_TOO_LARGE` for a line of more than 256 MiB.
+   * @example
+   * ```js
+   * const index = await FmIndex.build([{ name: 'a.txt', text: 'one\ntwo\nthree\n' }]);
+   * for await (const { name, line, text } of index.grep(/^t.o$/))
+   *   console.log(`${name}:${line}:${text}`); // a.txt:2:two
+   * ```
+   */
+  grep(query: Query, options?: GrepOptions): AsyncIterableIterator<GrepLine> {
+    return grep(this.#files, query, options);
   }
 
   /**

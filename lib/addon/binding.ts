@@ -1,5 +1,6 @@
 import { FmIndexError, type FmIndexErrorCode } from '../errors';
 import type { Text } from '../types';
+import type { DocumentAddon } from './document-binding';
 import { loadAddon } from './load';
 import type { MatchAddon } from './match-binding';
 import type { OverlapAddon } from './overlap-binding';
@@ -100,7 +101,7 @@ type SearchArguments = [...LocateArguments, context: number];
 type SpanArguments = [index: Collection, text: Uint8Array, minLength: number, mostSpans: number];
 
 /** The private binding. Functions that take a `Control` run on the addon's threads. */
-interface Addon extends MatchAddon, OverlapAddon {
+interface Addon extends DocumentAddon, MatchAddon, OverlapAddon {
   setErrorFactory(makeError: (code: FmIndexErrorCode | 'ABORT_ERR', message: string) => Error): void;
   kernels(): string[];
   createControl(): Control;

@@ -5,8 +5,13 @@ import { FmIndexError } from '../errors';
 import { TEMPORARY_ENDING } from '../support/active-outputs';
 import { escapeLine } from './output';
 
-const FAILURE = 1;
 const MISUSE = 2;
+let failureStatus = 1;
+
+/** For a command in which 1 means something else. */
+export function failWithStatus(status: number): void {
+  failureStatus = status;
+}
 
 /** Work was stopped by a signal, and has cleaned up. */
 export class Interrupted extends Error {
@@ -44,7 +49,7 @@ function outcomeOf(error: unknown): { exitCode: number; message?: string } {
     return { exitCode: 128 + constants.signals[error.signal], message: error.message };
   // The reader of our output, such as `head`, has all that it wants.
   if ((error as NodeJS.ErrnoException | undefined)?.code === 'EPIPE') return { exitCode: 0 };
-  return { exitCode: isMisuse(error) ? MISUSE : FAILURE, message: messageOf(error) };
+  return { exitCode: isMisuse(error) ? MISUSE : failureStatus, message: messageOf(error) };
 }
 
 /** Prints the reason and exits, without waiting for an input pipe that is still open. */

@@ -26,9 +26,12 @@ export function toJson(value: unknown): string {
   return JSON.stringify(value).replace(UNSAFE, (found) => `\\u${hex(found, 4)}`);
 }
 
+export function hasColour(): boolean {
+  return process.stdout.isTTY === true && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
+}
+
 export function highlight(text: string): string {
-  const hasColour = process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
-  return hasColour ? `\x1b[1;31m${text}\x1b[0m` : text;
+  return hasColour() ? `\x1b[1;31m${text}\x1b[0m` : text;
 }
 
 export function counted(count: number, noun: string): string {

@@ -1,6 +1,7 @@
 import { native } from '../addon/binding';
 import type { CompiledQuery, QuerySource, StrandSource } from '../addon/match-binding';
 import { approximateStrand } from './approximate';
+import { withinLines } from './confine';
 import { checkBases, reverseComplement } from './dna';
 import { programOf, shortestMatch } from './expression';
 import { checkRegExpRules, isRegExp, type MatchRules, PLANS } from './options';
@@ -27,8 +28,15 @@ function patternSource(pattern: Uint8Array, rules: MatchRules): QuerySource {
   return { strands, shortest: pattern.length };
 }
 
-/** Any kind of query as automata, with which the addon can walk an index or scan a text. */
-export function compileQuery(query: Uint8Array | RegExp, rules: MatchRules): CompiledQuery {
+/** Any kind of query as automata, with which the addon can walk an index or scan a text. `lines` is for `grep`. */
+export function compileQuery(
+  query: Uint8Array | RegExp,
+  rules: MatchRules,
+  lines?: { wholeWords: boolean },
+): CompiledQuery {
   const source = isRegExp(query) ? regExpSource(query, rules) : patternSource(query, rules);
-  return native.createQuery(source, PLANS.indexOf(rules.plan));
+  return native.createQuery(
+    lines ? withinLines(source, lines.wholeWords) : source,
+    PLANS.indexOf(rules.plan),
+  );
 }

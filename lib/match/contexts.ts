@@ -27,6 +27,9 @@ export function atWordEdge(wanted: boolean, ignoreCase: boolean): Test {
   return testOf((before, after) => (isWord(before) !== isWord(after)) === wanted);
 }
 
+export const AFTER_NO_WORD = testOf((before) => before !== 'word');
+export const BEFORE_NO_WORD = testOf((_, after) => after !== 'word');
+
 function kindOf(codePoint: number): Kind {
   if (LINE_ENDS.includes(codePoint)) return 'lineEnd';
   if (codePoint === LONG_S || codePoint === KELVIN_SIGN) return 'foldedLetter';
@@ -34,6 +37,9 @@ function kindOf(codePoint: number): Kind {
 }
 
 export const BYTE_KINDS = Uint8Array.from({ length: 256 }, (_, byte) => KINDS.indexOf(kindOf(byte)));
+
+/** Where each line is a text of its own. */
+export const LINE_BYTE_KINDS = BYTE_KINDS.with(0x0a, KINDS.indexOf('edge'));
 
 function tellsApart(test: Test, kind: Kind): boolean {
   const passes = (before: Kind, after: Kind): number =>

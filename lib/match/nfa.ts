@@ -7,6 +7,8 @@ import { BYTE_KINDS, type Test, wideCharactersFor } from './contexts';
 const READ = 2 ** 30;
 const TEST = 2 ** 31;
 
+export const testLabel = (test: Test): number => TEST + test;
+
 export const START = 0;
 export const accepting = (errors: number): number => 1 + errors;
 
@@ -45,7 +47,7 @@ export class Nfa {
 
   test(from: number, test: Test, to: number): void {
     this.#tests.add(test);
-    this.#add(from, to, TEST + test);
+    this.#add(from, to, testLabel(test));
   }
 
   finish(): ProgramSource {

@@ -19,7 +19,10 @@ export interface Tuning {
 }
 
 export interface Tunable {
-  [TUNING]?: Partial<Tuning>;
+  [TUNING]?: Partial<Tuning> & {
+    /** For the locating and decoding of `grep` and `findDocuments`. Default: `mostWork` if that is given, or no limit. */
+    mostTotal?: number;
+  };
 }
 
 export interface MatchRules extends Tuning {

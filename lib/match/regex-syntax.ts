@@ -55,9 +55,9 @@ export function parseSyntax(source: string, unicodeSets: boolean): Syntax {
 }
 
 /** A RegExp from what a user typed, which may start with flags, as in `(?ms)`. It can be compiled, not run. */
-export function regExpOf(typed: string): RegExp {
+export function regExpOf(typed: string, moreFlags = ''): RegExp {
   const [prefix = '', flags = ''] = /^\(\?([ims]{1,3})\)/.exec(typed) ?? [];
-  const regExp = new RegExp('', [...new Set(`u${flags}`)].join(''));
+  const regExp = new RegExp('', [...new Set(`u${flags}${moreFlags}`)].join(''));
   // V8 never sees the source: it knows less syntax, and its errors do not say where they are.
   return Object.defineProperty(regExp, 'source', { value: typed.slice(prefix.length) });
 }

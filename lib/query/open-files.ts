@@ -103,12 +103,19 @@ export class OpenFiles {
   }
 
   async use<T>(work: (files: this) => Promise<T>): Promise<T> {
-    this.#users++;
+    const release = this.hold();
     try {
       return await work(this);
     } finally {
-      this.release();
+      release();
     }
+  }
+
+  /** Keeps the files open until the result is called, once. */
+  hold(): () => void {
+    if (this.#users === 0) throw new FmIndexError('ERR_CLOSED', 'the index is closed');
+    this.#users++;
+    return () => this.release();
   }
 
   release(): void {

@@ -45,6 +45,10 @@ export function patternBytes(name: string, pattern: unknown): Uint8Array {
   return bytes;
 }
 
+export function checkQuery(name: string, query: unknown): Uint8Array | RegExp {
+  return types.isRegExp(query) ? query : patternBytes(name, query);
+}
+
 function checkCount(count: number): number {
   if (count <= LIMITS.batchPatterns) return count;
   throw new RangeError(`patterns must number at most ${LIMITS.batchPatterns}, but there are ${count}`);

@@ -18,6 +18,8 @@ export const LIMITS = {
   regexDepth: 200,
   /** Its different `\p{...}`. */
   regexProperties: 16,
+  /** Queries in one `findDocuments`. */
+  conditions: 1024,
   /** Spans of one `sharedSpans` call, or spans and sources of one `overlap` call. */
   spans: 10_000_000,
   /** The texts of the spans of one `overlap` call. */

@@ -50,6 +50,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exportQueries(exports);
   exportMatching(exports);
   exportOverlap(exports);
+  exportDocumentQueries(exports);
   exportSorting(exports);
   exportPacking(exports);
   exportText(exports);

@@ -35,6 +35,7 @@ void exportStorage(Napi::Object exports);
 void exportQueries(Napi::Object exports);
 void exportMatching(Napi::Object exports);
 void exportOverlap(Napi::Object exports);
+void exportDocumentQueries(Napi::Object exports);
 void exportSorting(Napi::Object exports);
 void exportPacking(Napi::Object exports);
 void exportText(Napi::Object exports);

@@ -72,3 +72,18 @@ export const regExps = fc
     fc.subarray(['i', 'm', 's']),
   )
   .map(([text, flags]) => new RegExp(text, `u${flags.join('')}`));
+
+export const linedText = fc
+  .array(fc.oneof(mixedText(8), dnaText(8)), { maxLength: 6 })
+  .map((lines) => Buffer.concat(lines.flatMap((line) => [Buffer.from('\n'), line]).slice(1)));
+
+/** A query of any kind, with its options. */
+export const anyQuery = fc.oneof(
+  fc.tuple(regExps, fc.constant({})),
+  fc.tuple(mixedText(2), fc.record({ ignoreCase: fc.boolean() })),
+  fc.tuple(mixedText(5), errorOptions),
+  fc.tuple(
+    dnaPattern(4),
+    errorOptions.map((errors) => ({ ...errors, dna: true })),
+  ),
+);

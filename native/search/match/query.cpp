@@ -78,6 +78,29 @@ void QueryFinder::answer(const Task& task) {
   throw TooBroad();
 }
 
+std::optional<Findings::Kept> QueryFinder::findPoints(const Index& index, uint32_t query) {
+  using Plan = Query::Plan;
+  const Query& source = *queries_[query];
+  if (source.plan == Plan::kScan) return {};
+  const uint64_t scanning = source.plan == Plan::kCheapest ? costOfScanning(index) : kNever;
+  Findings::Kept points;
+  for (const Query::Strand& strand : source.strands) {
+    Findings starts(1, {0, kMostSeeds}, kMostSeeds);
+    std::optional<Seeds> best;
+    if (source.plan != Plan::kWalk) best = rarestSeeds({index, source, strand, {}, starts});
+    const uint64_t known = std::min(scanning, best ? costOfChecking(index, source, best->count) : kNever);
+    const bool isWalked = source.plan != Plan::kCheck && attempt(starts, 0, std::min(known, mostWork_) / 4, [&] {
+      walkProgram(index, strand.program, {}, starts, budget_);
+    });
+    if (isWalked && (!best || starts.counts()[0] < best->count)) best = {starts.counts()[0], starts.take()};
+    if (!best || costOfChecking(index, source, best->count) >= scanning) return {};
+    // A server's lower limit is better spent on a scan, whose first lines come at once.
+    if (best->count * (index.file.header().sampleRate / 2) > mostWork_) return {};
+    points.runs.insert(points.runs.end(), best->hits.runs.begin(), best->hits.runs.end());
+  }
+  return points;
+}
+
 std::optional<QueryFinder::Seeds> QueryFinder::rarestSeeds(const Task& task) {
   std::optional<Seeds> rarest;
   for (const Program& seed : task.strand.seeds) {

@@ -41,6 +41,9 @@ class QueryFinder final : public Finder {
   void find(const Index& index, Findings& findings) override;
   void measure(const Index& index, std::span<Match> matches) override;
 
+  // Places of which each match of a query holds one, unless reading around them costs as much as a scan.
+  std::optional<Findings::Kept> findPoints(const Index& index, uint32_t query);
+
  private:
   struct Seeds {
     uint64_t count;

@@ -19,12 +19,19 @@ Scanner::Ending better(Scanner::Ending earlier, Scanner::Ending later) {
 }  // namespace
 
 void Scanner::findStarts(const Passage& passage, const std::function<void(size_t)>& visit) {
-  Dfa::State state = backward_.start(Dfa::Start::kAnywhere, kindAt(passage, passage.end));
-  for (size_t at = passage.end + 1; at-- > passage.begin;) {
+  reached_ = backward_.next(backward_.start(Dfa::Start::kAnywhere, kindAt(passage, passage.end)),
+                            program_.glyphAt(passage.bytes, passage.end - 1));
+  findEarlierStarts(passage, visit);
+}
+
+void Scanner::findEarlierStarts(const Passage& passage, const std::function<void(size_t)>& visit) {
+  Dfa::State state = reached_;
+  for (size_t at = passage.end; at-- > passage.begin;) {
     state = backward_.next(state, program_.glyphAt(passage.bytes, at - 1));
     if (backward_.factsOf(state).endedBefore != Dfa::kNoMatch) visit(at);
     if (at % kBytesBetweenChecks == 0) budget_.control().check();
   }
+  reached_ = state;
 }
 
 void Scanner::forgetEndings() {

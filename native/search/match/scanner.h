@@ -35,6 +35,9 @@ class Scanner {
   // Tells where each match within the passage starts, from the last to the first.
   void findStarts(const Passage& passage, const std::function<void(size_t)>& visit);
 
+  // Goes on from the last call, with the passage that ends where that one began. Matches may cross the edge.
+  void findEarlierStarts(const Passage& passage, const std::function<void(size_t)>& visit);
+
   // The longest of the matches with the fewest errors that start there. Overlapping matches share their
   // work, so call `forgetEndings` before a passage that is not the last call's.
   Ending bestFrom(const Passage& passage, size_t start);
@@ -56,6 +59,7 @@ class Scanner {
   Budget& budget_;
   Dfa forward_;
   Dfa backward_;
+  Dfa::State reached_ = 0;  // by the last search for starts, after the glyph before its passage
   std::unordered_map<uint64_t, Ending> endings_;  // the best after a milestone, by it and the state there
   uint64_t endingsGeneration_ = 0;
 };
