@@ -1,25 +1,31 @@
-import { readFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { mkdirSync, readFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { parseArgs } from 'node:util';
 import type { FmIndex } from '../lib/index';
 import { checkInteger } from '../lib/support/validate';
 import { BATCH_PATTERNS, type Batch, drawBatches } from './server/batches';
 import { concurrently, ServerProcess } from './server/client';
 import { SOAK_CONNECTIONS, soak } from './server/soak';
-import { library } from './support/library';
+import { library, type Package } from './support/library';
 import { type Answer, race, secondsSince, timed, timedAsync } from './support/measure';
 import { PATTERN_BYTES, PatternSource } from './support/patterns';
 import { note } from './support/processes';
+import { RELEASE_NAME, releasePackage } from './support/release';
 import { figure, heading, megabytes, paragraph, printMachine, printTable, times } from './support/report';
 import { Workspace } from './support/workspace';
 
-const USAGE = 'Usage: tsx bench/server.ts CORPUS_FILE [--soak SECONDS] [--rounds N]';
+const USAGE = 'Usage: tsx bench/server.ts CORPUS_FILE [--soak SECONDS | --release] [--rounds N]';
 const BATCHES_PER_ROUND = 100;
+const RELEASE_BATCHES = 20;
 const CONNECTIONS = 4;
 
 interface Round {
   size: number;
   batches: Batch[];
+}
+
+function drawRound(source: PatternSource, batches: number): Round {
+  return { size: batches * BATCH_PATTERNS, batches: drawBatches(source, batches) };
 }
 
 function latencyReport(latencies: readonly number[]): string {
@@ -74,10 +80,7 @@ async function compareHttp(
   rounds: number,
 ) {
   const health: number[] = [];
-  const draw = (): Round => ({
-    size: BATCHES_PER_ROUND * BATCH_PATTERNS,
-    batches: drawBatches(source, BATCHES_PER_ROUND),
-  });
+  const draw = () => drawRound(source, BATCHES_PER_ROUND);
   const { local, single, several } = await race(rounds, draw, {
     local: ({ batches }: Round) => {
       const { seconds, values } = timed(() => batches.map(({ strings }) => index.countMany(strings)));
@@ -102,6 +105,31 @@ async function compareHttp(
   paragraph(`\`/health\` under the load of ${CONNECTIONS} connections: ${latencyReport(health)}.`);
 }
 
+/** Each side serves an index that it built itself, with its default settings. */
+async function compareRelease(release: Package, path: string, source: PatternSource, rounds: number) {
+  const oldPath = join(dirname(path), 'release', basename(path));
+  mkdirSync(dirname(oldPath));
+  note(`Indexing with ${RELEASE_NAME}`);
+  (await library(release).FmIndex.build(source.text, { path: oldPath })).close();
+  const compare = async (oldServer: ServerProcess, server: ServerProcess) => {
+    const rows = [];
+    for (const connections of [1, CONNECTIONS]) {
+      const { old, now } = await race(rounds, () => drawRound(source, RELEASE_BATCHES), {
+        old: (round: Round) => overHttp(oldServer, connections, round),
+        now: (round: Round) => overHttp(server, connections, round),
+      });
+      rows.push([String(connections), old, now, `**${times(old / now)}**`]);
+    }
+    heading('HTTP against the release', `µs for each pattern, in batches of ${figure(BATCH_PATTERNS)}.`);
+    printTable(['connections', RELEASE_NAME, 'now', 'speed'], rows);
+  };
+  await ServerProcess.with(
+    [oldPath],
+    (old) => ServerProcess.with([path], (now) => compare(old, now)),
+    release,
+  );
+}
+
 async function reportSoak(server: ServerProcess, index: FmIndex, source: PatternSource, seconds: number) {
   const { requests, wrong, dropped, health, residentBytes } = await soak(server, index, source, seconds);
   heading('Soak', `${SOAK_CONNECTIONS} connections send those batches for ${seconds} seconds.`);
@@ -116,19 +144,26 @@ async function reportSoak(server: ServerProcess, index: FmIndex, source: Pattern
 async function main(): Promise<void> {
   const { values, positionals } = parseArgs({
     allowPositionals: true,
-    options: { soak: { type: 'string', default: '0' }, rounds: { type: 'string', default: '9' } },
+    options: {
+      soak: { type: 'string', default: '0' },
+      rounds: { type: 'string', default: '9' },
+      release: { type: 'boolean' },
+    },
   });
   if (positionals.length !== 1) throw new Error(USAGE);
   const soakSeconds = checkInteger('--soak', Number(values.soak), 0);
   const rounds = checkInteger('--rounds', Number(values.rounds), 1);
   const source = new PatternSource(readFileSync(positionals[0]));
 
-  await new Workspace().withScratch(async (scratch) => {
+  const workspace = new Workspace();
+  const release = values.release ? await releasePackage(workspace) : undefined;
+  await workspace.withScratch(async (scratch) => {
     const path = join(scratch, 'corpus.fmi');
     note(`Indexing ${basename(positionals[0])}`);
     const index = await library().FmIndex.build(source.text, { path });
     try {
       printMachine(index.stats.kernel, rounds);
+      if (release) return await compareRelease(release, path, source, rounds);
       await compareThreads(path, source, rounds);
       await ServerProcess.with([path], async (server) => {
         await ServerProcess.with([path], (other) => compareHttp([other, server], index, source, rounds));

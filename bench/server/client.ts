@@ -2,7 +2,7 @@ import { type ChildProcess, fork, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { Agent, request } from 'node:http';
 import { join } from 'node:path';
-import { COMMAND } from '../support/library';
+import { CURRENT } from '../support/library';
 
 const ANSWER_TIMEOUT_MS = 30_000;
 
@@ -16,8 +16,12 @@ export class ServerProcess {
   ) {}
 
   /** The index must be named `corpus`. */
-  static async with<T>(args: string[], work: (server: ServerProcess) => Promise<T>): Promise<T> {
-    const child = spawn(process.execPath, [COMMAND, 'serve', '--port', '0', ...args], {
+  static async with<T>(
+    args: string[],
+    work: (server: ServerProcess) => Promise<T>,
+    from = CURRENT,
+  ): Promise<T> {
+    const child = spawn(process.execPath, [from.command, 'serve', '--port', '0', ...args], {
       stdio: ['ignore', 'pipe', 'pipe'],
       env: { ...process.env, BLOCKFM_TOKEN: undefined },
     });

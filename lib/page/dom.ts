@@ -8,11 +8,11 @@ export function byId(id: string, kind = HTMLElement): HTMLElement {
   throw new Error(`the page has no ${kind.name} with the id ${id}`);
 }
 
-export function element(
-  tag: keyof HTMLElementTagNameMap,
+export function element<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
   className: string,
-  ...children: (HTMLElement | string)[]
-): HTMLElement {
+  ...children: (Node | string)[]
+): HTMLElementTagNameMap[Tag] {
   const made = document.createElement(tag);
   made.className = className;
   made.append(...children);

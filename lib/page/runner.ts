@@ -1,9 +1,9 @@
-import type { IndexSummary } from './api';
+import { Client, type IndexSummary } from './api';
 import { byId } from './dom';
 import { showFailure, showStatus } from './status';
 
 /** Fills in a panel and resolves to its status line. */
-type Task = (index: IndexSummary, signal: AbortSignal) => Promise<string>;
+type Task = (client: Client) => Promise<string>;
 export type Run = (task: Task) => Promise<void>;
 
 /** Runs a panel's tasks. A new one cancels the last, so that a slow answer never replaces a newer one. */
@@ -15,14 +15,18 @@ export function runner(panel: string, chosen: () => IndexSummary | undefined): R
     const { signal } = running;
     const index = chosen();
     if (!index) return;
+    const results = byId(`${panel}-results`);
+    results.ariaBusy = 'true';
     try {
-      const status = await task(index, signal);
+      const status = await task(new Client(index, signal));
+      if (signal.aborted) return;
       showStatus(`${panel}-status`, status);
-      byId(`${panel}-results`).hidden = status === '';
+      results.hidden = status === '';
     } catch (error) {
       if (signal.aborted) return;
       showFailure(`${panel}-status`, error);
-      byId(`${panel}-results`).hidden = true;
+      results.hidden = true;
     }
+    results.ariaBusy = 'false';
   };
 }

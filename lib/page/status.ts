@@ -1,11 +1,12 @@
 import { byId } from './dom';
+import { plainText } from './text';
 
 export function amount(count: number, noun: string, plural = `${noun}s`): string {
   return `${count.toLocaleString('en')} ${count === 1 ? noun : plural}`;
 }
 
 export function showStatus(id: string, text: string, failed = false): void {
-  byId(id).textContent = text;
+  byId(id).textContent = plainText(text);
   byId(id).className = failed ? 'status failed' : 'status';
 }
 

@@ -102,7 +102,7 @@ export function extentsOf({ lines }: LineBatch, line: number): [number, number, 
   return [line === 0 ? 0 : lines[at - 2], lines[at + 3], line === 0 ? 0 : lines[at - 1], lines[at + 4]];
 }
 
-function lineOf(batch: LineBatch, i: number, name: string | undefined): GrepLine {
+export function lineOf(batch: LineBatch, i: number, name: string | undefined): GrepLine {
   const [textStart, textEnd, firstMatch, endMatch] = extentsOf(batch, i);
   const document = unboxed(batch.lines[LINE_FIELDS * i]);
   const line = unboxed(batch.lines[LINE_FIELDS * i + 1]);

@@ -1,7 +1,5 @@
-// The JSON answers. They describe the API and type the page; the server does not check its own output.
+// The JSON answers. They describe the API and type the page, so nothing here may import Node's modules.
 import { z } from 'zod';
-import { DEFAULT_LIMITS } from './limits';
-import { ERROR_STATUS } from './responses';
 
 const natural = z.int().min(0);
 const positive = z.int().min(1);
@@ -32,7 +30,6 @@ export const ANSWERS = {
         countOnly: z.boolean(),
       }),
     ),
-    limits: z.object(Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((key) => [key, positive]))),
   }),
   count: z.object({ counts: z.array(natural) }),
   search: z.object({
@@ -52,6 +49,24 @@ export const ANSWERS = {
       .describe('Snippets are decoded as UTF-8. For exact bytes, ask for a range of the document.'),
     nextSkip,
   }),
+  grep: z.object({
+    lines: z.array(
+      z.object({
+        ...place,
+        line: positive,
+        text: z.string().describe('Without its line feed. Bytes that are not UTF-8 become U+FFFD.'),
+        matches: z
+          .array(z.object({ start: natural, end: natural }))
+          .describe('In bytes from the start of the line.'),
+      }),
+    ),
+    nextSkip,
+  }),
+  find: z.object({
+    total,
+    documents: z.array(z.object({ document: natural, name, count: natural })),
+    nextSkip,
+  }),
   spans: z.object({ spans: z.array(z.object(span)) }),
   overlap: z.object({
     items: z.array(
@@ -68,14 +83,5 @@ export const ANSWERS = {
   documents: z.object({ total, documents: z.array(documentInfo), nextSkip }),
   documentInfo,
 };
-
-export const errorAnswer = z.object({
-  error: z.object({
-    code: z
-      .string()
-      .meta({ description: 'Later releases may add codes.', examples: Object.keys(ERROR_STATUS) }),
-    message: z.string().describe('The cause, for people to read.'),
-  }),
-});
 
 export type Answers = { [Id in keyof typeof ANSWERS]: z.output<(typeof ANSWERS)[Id]> };

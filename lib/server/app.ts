@@ -2,6 +2,7 @@ import { type Context, Hono } from 'hono';
 import type { FmIndex } from '../fm-index';
 import { checkCallback, checkInteger, checkOptions, describe, wrongType } from '../support/validate';
 import { documentInfo, documents, documentText } from './document-routes';
+import { find, grep } from './grep-routes';
 import { hostGuard, tokenGuard } from './guards';
 import { resolveLimits, type ServerLimits } from './limits';
 import { METRICS_TYPE, Metrics } from './metrics';
@@ -112,6 +113,8 @@ export function createApp(options: AppOptions): Hono {
     indexes: () => json({ indexes: [...indexes].map(describeIndex), limits }),
     count: onIndex(count),
     search: onIndex(search),
+    grep: onIndex(grep),
+    find: onIndex(find),
     spans: onIndex(spans),
     overlap: onIndex(overlap),
     next: onIndex(next),

@@ -1,7 +1,9 @@
 // Derives openapi.json. `npm run openapi` writes the file, and a test checks that it is current.
 import { z } from 'zod';
-import { ANSWERS, errorAnswer } from './answers';
+import { ANSWERS } from './answers';
+import { DEFAULT_LIMITS } from './limits';
 import { INDEX_PATH, methodOf, OPERATIONS, type Operation } from './operations';
+import { ERROR_STATUS } from './responses';
 
 const REFUSALS: Record<number, [name: string, description: string]> = {
   400: ['BadRequest', 'The request is malformed.'],
@@ -22,6 +24,18 @@ const PATH_PARAMETERS = z.object({
   name: z.string().describe('As listed by /v1/indexes.'),
   id: z.int().min(0).describe('Documents are numbered from 0.'),
 });
+
+const errorAnswer = z.object({
+  error: z.object({
+    code: z
+      .string()
+      .meta({ description: 'Later releases may add codes.', examples: Object.keys(ERROR_STATUS) }),
+    message: z.string().describe('The cause, for people to read.'),
+  }),
+});
+
+const limits = z.object(Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((key) => [key, z.int().min(1)])));
+const answers: Record<string, z.ZodType> = { ...ANSWERS, indexes: ANSWERS.indexes.extend({ limits }) };
 
 /** As input, an object forbids other fields only if it is strict. So answers stay free to grow. */
 function jsonSchema(schema: z.ZodType) {
@@ -48,7 +62,7 @@ function describeOperation(id: string, operation: Operation) {
   if (path.startsWith(INDEX_PATH)) statuses.push(400, 404, 500, 503);
   const content = mediaType
     ? { [mediaType]: {} }
-    : { 'application/json': { schema: jsonSchema(ANSWERS[id as keyof typeof ANSWERS]) } };
+    : { 'application/json': { schema: jsonSchema(answers[id]) } };
   return {
     operationId: id,
     summary,

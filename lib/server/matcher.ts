@@ -21,6 +21,7 @@ const EDGES_PER_QUERY_BYTE = 32;
 /** Turns the matching fields of a request into a query of the library, within the server's limits. */
 export class Matcher {
   readonly options: Matching & Tunable;
+  private readonly tuning: { mostWork: number; mostEdges: number };
   readonly isExact: boolean;
   /** Whether hits are to have a length and errors. */
   readonly isDetailed: boolean;
@@ -31,15 +32,20 @@ export class Matcher {
   ) {
     const { regex = false, ignoreCase, mismatches, edits, dna, strand } = fields;
     const { workBytes, queryBytes } = query.limits;
-    const tuning = {
+    this.tuning = {
       mostWork: workBytes,
       mostEdges: EDGES_PER_QUERY_BYTE * Math.max(queryBytes, DEFAULT_LIMITS.queryBytes),
     };
-    this.options = { ignoreCase, mismatches, edits, dna, strand, [TUNING]: tuning };
+    this.options = { ignoreCase, mismatches, edits, dna, strand, [TUNING]: this.tuning };
     const rules = asClientError(() => checkMatching(this.options));
     if (regex) asClientError(() => checkRegExpRules(rules));
     this.isExact = !regex && isExact(rules);
     this.isDetailed = regex || rules.isDetailed;
+  }
+
+  /** Patterns that are compiled in one turn of the event loop share the bound on an automaton. */
+  shareAmong(patterns: number): void {
+    this.tuning.mostEdges = Math.floor(this.tuning.mostEdges / patterns);
   }
 
   pattern(name: string, text: string): Buffer | RegExp {
@@ -74,8 +80,13 @@ export class Matcher {
       const { message } = error as Error;
       if (this.fields.regex && (error instanceof SyntaxError || code === 'ERR_UNSUPPORTED'))
         throw badRequest(message);
+      // The library's advice is to scan, which has the same limit here.
       if (code === 'ERR_TOO_LARGE' && message.includes('too broad'))
-        throw overLimit(limits, 'workBytes', message);
+        throw overLimit(
+          limits,
+          'workBytes',
+          message.replace(/;.*/s, ' (give it a longer or rarer literal part, or allow fewer errors)'),
+        );
       throw error;
     }
   }

@@ -72,6 +72,20 @@ const operations = {
     body: body(requests.searchRequest, { pattern: 'the', limit: 2 }),
     refusals: [409, 413],
   },
+  grep: {
+    path: `${INDEX_PATH}/grep`,
+    summary: 'One page of the lines that match',
+    gives: 'In the order of the text; offset is where a line starts. A page ends early at the limit on text.',
+    body: body(requests.grepRequest, { pattern: 'qu[a-z]+', regex: true }),
+    refusals: [409, 413],
+  },
+  find: {
+    path: `${INDEX_PATH}/find`,
+    summary: 'One page of the documents that hold patterns',
+    gives: 'By id. Each count is of the hits of all and any.',
+    body: body(requests.findRequest, { all: ['quick', 'lazy'], none: ['cat'] }),
+    refusals: [409, 413],
+  },
   spans: {
     path: `${INDEX_PATH}/spans`,
     summary: 'The stretches of a text that occur in the corpus',

@@ -41,6 +41,25 @@ export const searchRequest = z.strictObject({
   context: integer(0, 'Bytes on each side of the match, at most.').default(DEFAULT_CONTEXT),
 });
 
+export const grepRequest = z.strictObject({
+  pattern: z.string(),
+  ...matching.shape,
+  ...paging,
+  context: integer(0, 'Lines before and after each matching line. They count as items of the page.').default(
+    0,
+  ),
+});
+
+export const findRequest = z.strictObject({
+  pattern: z.string().optional().describe('What a document must hold. Not with all, any or none.'),
+  all: strings.optional().describe('It must hold every one of these.'),
+  any: strings.optional().describe('It must hold at least one of these.'),
+  none: strings.optional().describe('It must hold none of these.'),
+  within: integer(1, 'One hit of each of all must start inside a window of this many bytes.').optional(),
+  ...matching.shape,
+  ...paging,
+});
+
 export const spansRequest = z.strictObject({ text: z.string(), encoding, minLength: minLength(20) });
 
 export const nextRequest = z.strictObject({ pattern: z.string(), encoding });

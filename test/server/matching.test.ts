@@ -62,6 +62,8 @@ test.each([
   const answers = [
     await ask('count', { patterns: [pattern], ...options }),
     await ask('search', { pattern, ...options }),
+    await ask('grep', { pattern, ...options }),
+    await ask('find', { pattern, ...options }),
   ];
   for (const answer of answers)
     expect(answer).toMatchObject({ status, body: { error: { message: expect.stringMatching(cause) } } });

@@ -32,7 +32,7 @@ function expectToMatch(value, node) {
     for (const item of value) expectToMatch(item, schema.items);
   }
   if ('properties' in schema && !('openapi' in value)) {
-    expect(Object.keys(value)).toEqual(expect.arrayContaining(schema.required));
+    expect(Object.keys(value)).toEqual(expect.arrayContaining(schema.required ?? []));
     expect(Object.keys(schema.properties)).toEqual(expect.arrayContaining(Object.keys(value)));
     for (const key of Object.keys(value)) expectToMatch(value[key], schema.properties[key]);
   }
@@ -122,7 +122,7 @@ test.each(operations.filter(({ method }) => method === 'POST'))(
     // Often enough in the corpus, and long enough, for each default to matter.
     const text = 'hacked = 1</script><|ndow.hacked = 1</sc';
     const values = { patterns: ['e'], pattern: 'e', text, texts: [text], prefix: 'e' };
-    const least = Object.fromEntries(schema.required.map((name) => [name, values[name]]));
+    const least = Object.fromEntries((schema.required ?? ['pattern']).map((name) => [name, values[name]]));
     const defaults = Object.entries(schema.properties).map(([name, node]) => [name, resolve(node).default]);
     const implicit = await ask(least);
     expect(implicit.status).toBe(200);

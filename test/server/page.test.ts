@@ -27,7 +27,10 @@ describe.skipIf(skip)('the page in Chromium', () => {
     const problems = [];
     page.on('pageerror', (error) => problems.push(error.message));
     page.on('console', (message) => message.type() === 'error' && problems.push(message.text()));
-    page.on('request', (request) => request.url().startsWith(url) || problems.push(request.url()));
+    page.on(
+      'request',
+      (request) => request.url().startsWith(url.split('?')[0]) || problems.push(request.url()),
+    );
     await page.goto(url);
     await page.locator('#index-status:not(:empty)').waitFor();
     const shows = (selector, text) =>
@@ -49,18 +52,20 @@ describe.skipIf(skip)('the page in Chromium', () => {
     };
 
     await page.keyboard.type('brown');
-    await shows('#hits', `fox.txt at byte 10${DOCUMENTS[0].text}`);
+    await shows('#hits', `fox.txt1${DOCUMENTS[0].text}`);
     await eventually(async () => expect(await texts('#hits mark')).toEqual(['brown']));
-    await shows('#search-status', '1 match');
+    await shows('#search-status', '1 match in 1 document');
+    await eventually(async () => expect(await page.textContent('#timing')).toMatch(/^[\d,]+ ms$/));
 
-    await press('ControlOrMeta+A');
-    await page.keyboard.insertText('onerror');
-    await shows('#search-status', '30 matches, 20 shown');
-    await press('Tab', 'Enter');
-    await shows('#search-status', '30 matches');
-    expect(new Set(await texts('#hits .source')).size).toBe(30);
+    await press('Tab', 'Space');
+    await shows('#next[hidden] h2', 'What comes next');
+    await page.locator('#search-results[aria-busy=false]').waitFor();
+    await press('Tab', 'Tab', 'Tab', 'Tab', 'Enter');
+    await shows('#document-name:focus', 'fox.txt');
+    await press('Escape');
+    await shows('#hits a:focus', 'fox.txt');
 
-    await press('Shift+Tab', 'Shift+Tab', 'ArrowLeft', 'Tab', 'Tab');
+    await press('/', 'Shift+Tab', 'ArrowLeft', 'Tab', 'Tab');
     await page.keyboard.insertText('the\nabsent\n\n the\n');
     await press('Tab', 'Enter');
     await shows('#list-status', '2 of 3 patterns found');
@@ -72,8 +77,11 @@ describe.skipIf(skip)('the page in Chromium', () => {
     const text = 'Ærø:quick brown fox jumps over|naïve café, 日本語が';
     await page.keyboard.insertText(text);
     await press('Control+Enter');
-    await shows('#spans-results', text);
-    expect(await texts('#spans-results mark')).toEqual(['quick brown fox jumps over', 'naïve café, 日本語']);
+    await shows('#marked-text', text);
+    expect(await texts('#marked-text mark')).toEqual(['quick brown fox jumps over', 'naïve café, 日本語']);
+    await shows('#stretch', 'quick brown fox jumps over1 time in the corpusfox.txt at byte 4');
+    await page.locator('#marked-text mark').last().press('Enter');
+    await shows('#stretch div', 'Document 2 at byte 0');
     expect(problems).toEqual([]);
   });
 
@@ -84,12 +92,16 @@ describe.skipIf(skip)('the page in Chromium', () => {
       expect(await page.evaluate('window.hacked')).toBeUndefined();
       expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(320);
     };
-    expect(await texts('option')).toEqual([HOSTILE]);
+    expect(await texts('#index option')).toEqual([HOSTILE]);
     await page.fill('#pattern', HOSTILE);
-    await shows('#search-status', '30 matches, 20 shown');
-    expect(await texts('#hits mark')).toEqual(Array(20).fill(HOSTILE));
-    expect(await texts('#hits .name')).toEqual(Array(20).fill(DOCUMENTS[1].name));
+    await shows('#search-status', '30 matches in 1 document');
+    expect(await page.textContent('#hits mark')).toContain(HOSTILE);
+    expect(await texts('#hits .name')).toEqual([DOCUMENTS[1].name]);
     await expectPlainAndNarrow();
+    await page.click('#hits .name');
+    await shows('#document-text bdi', DOCUMENTS[1].text);
+    await expectPlainAndNarrow();
+    await page.goBack();
 
     await page.click('#list-tab');
     await page.fill('#list', `${HOSTILE}\n${'x'.repeat(500)}`);
@@ -101,9 +113,87 @@ describe.skipIf(skip)('the page in Chromium', () => {
     await page.click('#spans-tab');
     await page.fill('#text', `<b>|${HOSTILE}`);
     await page.click('#spans-form button');
-    await shows('#spans-results', `<b>|${HOSTILE}`);
+    await shows('#marked-text', `<b>|${HOSTILE}`);
     await expectPlainAndNarrow();
     expect(problems).toEqual([]);
+  });
+
+  async function visitCorpus(corpus, search = '') {
+    const { url } = await listen(createApp({ indexes: { docs, own: await FmIndex.build(corpus) } }));
+    return visit(`${url}/?index=own${search}`);
+  }
+
+  test('a name opens the document at the hit, the URL holds the view, and Back works', async () => {
+    const lines = Array.from({ length: 9000 }, (_, i) => `línea ${i + 1} of the text`);
+    const corpus = [{ name: 'long.txt', text: lines.join('\r\n'), metadata: { year: 1957 } }];
+    const { page, problems, shows, texts } = await visitCorpus(corpus);
+    await page.keyboard.type('a 5000');
+    await shows('#hits .line', `5000${lines[4999]}`);
+    await page.click('#hits .name');
+    await shows('#document-text .current', `5000${lines[4999]}`);
+    await page.reload();
+    await shows('#document-text mark', 'a 5000');
+    expect(JSON.parse(await page.textContent('#metadata'))).toEqual({ year: 1957 });
+    const before = await page.textContent('#document-status');
+    await page.click('#earlier');
+    await eventually(async () => expect(await page.textContent('#document-status')).not.toBe(before));
+    const rows = await texts('#document-text .line');
+    const first = Number.parseInt(rows[0], 10);
+    expect(rows).toEqual(rows.map((_, i) => `${first + i}${lines[first + i - 1]}`));
+
+    await page.goBack();
+    await page.locator('#hits').waitFor();
+    expect(new URL(page.url()).search).toBe('?index=own&q=a+5000');
+    await page.goBack();
+    await page.locator('#examples a').first().click();
+    await page.locator('#hits mark').first().waitFor();
+    expect(problems).toEqual([]);
+  });
+
+  test('the switches change what matches, and hints lead on', async () => {
+    const corpus = ['red cat\nred cat\nred cot\n', 'ttGACGTaaccgtc', 'row\n'.repeat(60)];
+    const { page, problems, shows, texts } = await visitCorpus(corpus, '&q=red+');
+    await shows('#next-bars', 'cat2cot1');
+    await page.click('.bar');
+    await shows('#search-status', '2 matches in 1 document');
+    await page.selectOption('#mismatches', '1');
+    await shows('#search-status', '3 matches in 1 document');
+    await page.selectOption('#mismatches', '0');
+    await page.fill('#pattern', 'RED C.T');
+    await page.check('#regex');
+    await shows('#case-hint:not([hidden])', '3 matches in another letter case');
+    await page.click('#case-hint a');
+    await shows('#search-status', '3 matches in 1 document');
+    expect(await texts('#hits mark')).toEqual(['red cat', 'red cat', 'red cot']);
+    await page.uncheck('#regex');
+    await page.fill('#pattern', 'row');
+    await shows('#search-status', '60 matches in 1 document');
+    await page.click('#more');
+    await shows('#hits a:focus', '51');
+    await page.fill('#pattern', 'GACGK');
+    await page.check('#dna');
+    await eventually(async () => expect(await texts('#hits .line a')).toEqual(['byte 2 +', 'byte 9 -']));
+    expect(problems).toEqual([]);
+  });
+
+  test('direction overrides and trailing spaces are shown, and CRLF is matched', async () => {
+    const text = 'first \u202eline of it\r\nsecond line\r\nthird line';
+    const { page, shows, texts } = await visitCorpus([{ name: 'a\u202etxt.exe', text }], '&q=first');
+    await shows('#hits', 'aU+202Etxt.exe1first U+202Eline of it');
+
+    await page.click('#list-tab');
+    await page.fill('#list', 'line of  \nline of');
+    await page.click('#list-form button');
+    await shows('#list-status', '1 of 2 patterns found');
+    expect(await texts('#counts .space')).toEqual([' ', ' ']);
+
+    await page.click('#spans-tab');
+    await page.fill('#text', 'second line\nthird line');
+    await page.click('#spans-form button');
+    await shows('#marked-text mark', 'second line\nthird line');
+    expect(await page.textContent('#spans-status')).toMatch(/23 of 23 bytes.*CRLF/);
+    await page.click('#stretch a');
+    await shows('#document-text .current', '2second line');
   });
 
   test("the page's policy forbids HTML from strings", async () => {
@@ -115,7 +205,7 @@ describe.skipIf(skip)('the page in Chromium', () => {
     const { url } = await listen(new Hono().route(prefix, createApp({ indexes: { docs } })));
     const { page, problems, shows } = await visit(url + prefix);
     await page.keyboard.insertText('lazy');
-    await shows('#search-status', '1 match');
+    await shows('#search-status', '1 match in 1 document');
     expect(problems).toEqual([]);
   });
 
@@ -128,7 +218,7 @@ describe.skipIf(skip)('the page in Chromium', () => {
     await page.keyboard.press('Enter');
     await page.locator('#token').waitFor({ state: 'hidden' });
     await page.keyboard.insertText('lazy');
-    await shows('#search-status', '1 match');
+    await shows('#search-status', '1 match in 1 document');
   });
 
   test('a newer query cancels a slow one, and a count-only index gives the count', async () => {
@@ -145,7 +235,7 @@ describe.skipIf(skip)('the page in Chromium', () => {
   test('a failure is explained, and takes the old results away', async () => {
     const { page, shows, listener } = await visitApp({ limits: { patternBytes: 4 } });
     await page.fill('#pattern', 'lazy');
-    await shows('#search-status', '1 match');
+    await shows('#search-status', '1 match in 1 document');
     await page.fill('#pattern', 'lazy dog');
     await shows('#search-status', "Pattern has 8 bytes; this server's patternBytes limit is 4.");
     expect(await page.isVisible('#hits')).toBe(false);
