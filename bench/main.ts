@@ -4,6 +4,7 @@ import { buildSuite } from './suites/build';
 import { cappedSuite, coldSuite } from './suites/cold';
 import { countSuite } from './suites/count';
 import { documentsSuite } from './suites/documents';
+import { grepSuite } from './suites/grep';
 import { instructionsSuite } from './suites/instructions';
 import { linuxBuildSuite, linuxSuite } from './suites/linux';
 import { locateSuite } from './suites/locate';
@@ -29,6 +30,7 @@ const SUITES = new Map([
   ['threads', threadsSuite],
   ['matching', matchingSuite],
   ['regex', regexSuite],
+  ['grep', grepSuite],
   ['bowtie', bowtieSuite],
   ['documents', documentsSuite],
   ['release', releaseSuite],
@@ -58,6 +60,7 @@ Suites (default: ${DEFAULT_SUITES.join(' ')}), and the corpora that they take un
   parts   8 parts by one job and by two; queries; 1,000 parts         the Linux tree
   threads locateAsync and searchAsync on two threads                  english, dna, xml, sources
   regex   count of regular expressions, beside ripgrep                linux
+  grep    grep and findDocuments, beside ripgrep                      the Linux tree
   bowtie  reads with mismatches, beside bowtie and seqkit             dna
 
 Against the release, which is built from git history when first needed:
