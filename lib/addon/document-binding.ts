@@ -34,7 +34,7 @@ export interface DocumentAddon {
   openLines(
     index: Collection,
     query: CompiledQuery,
-    request: WorkLimits & { before: number; after: number; isNumbered: boolean },
+    request: WorkLimits & { before: number; after: number; isNumbered: boolean; wordCharacters: Uint32Array },
   ): LineCursor;
   /** Only between two batches. */
   restrictLines(cursor: LineCursor, wantedDocuments: Uint8Array): void;

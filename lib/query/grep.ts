@@ -4,6 +4,7 @@ import { withControl } from '../addon/jobs';
 import { FmIndexError } from '../errors';
 import { compileQuery } from '../match/compile';
 import { checkMatching, MATCHING_OPTIONS, type Tunable } from '../match/options';
+import { charactersOf } from '../match/unicode';
 import { Pacer } from '../support/pacer';
 import { checkInteger, checkOptions, checkRunning, type Running } from '../support/validate';
 import type { Abortable, Matching, Query, Threaded } from '../types';
@@ -13,6 +14,8 @@ import type { OpenFiles } from './open-files';
 import { HIT_BYTES, mostInHeap } from './paging';
 import { checkQuery } from './patterns';
 
+/** As Unicode's report on regular expressions has it. */
+const WORD_CHARACTER = '[\\p{Alphabetic}\\p{M}\\p{Nd}\\p{Pc}\\p{Join_Control}]';
 const LINES_BETWEEN_CLOCK_READS = 256;
 
 /** For `grep`. */
@@ -41,7 +44,7 @@ export interface LineSearch extends Matching, Tunable {
   after: number;
   /** Otherwise every number is 0, and a file without newline counts is quicker. */
   isNumbered: boolean;
-  /** No ASCII letter, digit or underscore may touch a match. */
+  /** No letter, digit or underscore may touch a match. */
   wholeWords?: boolean;
   /** Called if documents are scanned. Lines may still come from one whose byte is 0. */
   wantedDocuments?: () => Uint8Array;
@@ -57,7 +60,8 @@ export function lineBatches(
   const rules = checkMatching(search);
   files.requireSamples('grep');
   const { before, after, isNumbered } = search;
-  const request = { ...workLimitsOf(rules, search), before, after, isNumbered };
+  const wordCharacters = new Uint32Array(search.wholeWords ? charactersOf(WORD_CHARACTER, 'u') : []);
+  const request = { ...workLimitsOf(rules, search), before, after, isNumbered, wordCharacters };
   const compiled = compileQuery(checkQuery('pattern', query), rules, {
     wholeWords: search.wholeWords === true,
   });

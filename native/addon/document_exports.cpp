@@ -34,7 +34,7 @@ Napi::Value openLines(Call call) {
   return wrap(call.Env(), std::make_shared<LineCursor>(
                               share<Collection>(call[0]),
                               LineRequest{share<Query>(call[1]), number("before"), number("after"),
-                                          booleanOf(request.Get("isNumbered")), number("mostWork"), number("mostTotal")}));
+                                          booleanOf(request.Get("isNumbered")), number("mostWork"), number("mostTotal"), copyOf<uint32_t>(request.Get("wordCharacters"))}));
 }
 
 Napi::Value restrictLines(Call call) {

@@ -46,6 +46,15 @@ test('grep prints lines, context, names and counts as ripgrep does', () => {
   ]);
 });
 
+test('a whole word touches no letter of any script', () => {
+  const cli = workspace({ a: 'café\n“caf”\n的caf\ncaf_\n𐐀caf caf\n' });
+  cli.succeed('build a -o x.fmi');
+  expect(cli.json('grep x.fmi -w caf').map(({ line, matches }) => [line, matches.length])).toEqual([
+    [2, 1],
+    [5, 1],
+  ]);
+});
+
 test('on a terminal it has colours, and text stays text', () => {
   expect(built().onTerminal('grep x.fmi -g *.txt lock').stdout).toBe(
     '\x1b[35msrc/latin.txt\x1b[0m:\x1b[32m1\x1b[0m:caf\ufffd \\x1b[2J \x1b[1;31mlock\x1b[0m\n',

@@ -1,8 +1,8 @@
 // Patterns in any letter case. Each character stands for a small trie of the UTF-8 of its cases, which all
 // patterns share. A branch is a place in its pattern and a node of such a trie.
-#include <optional>
 #include <unordered_map>
 
+#include "search/match/characters.h"
 #include "search/match/pattern_finders.h"
 #include "search/match/pattern_groups.h"
 #include "search/match/walker.h"
@@ -11,34 +11,6 @@ namespace blockfm {
 namespace {
 
 constexpr size_t kGroup = 2048;
-
-struct Character {
-  uint32_t codePoint;
-  uint32_t size;
-};
-
-Bytes encode(uint32_t codePoint) {
-  if (codePoint < 0x80) return {static_cast<uint8_t>(codePoint)};
-  const unsigned size = codePoint < 0x800 ? 2 : codePoint < 0x10000 ? 3 : 4;
-  Bytes bytes(size);
-  for (unsigned i = size; i-- > 1; codePoint >>= 6) bytes[i] = 0x80 | (codePoint & 0x3f);
-  bytes[0] = static_cast<uint8_t>(0xff00 >> size | codePoint);
-  return bytes;
-}
-
-// Nothing unless the bytes start with the shortest form of a character beyond ASCII.
-std::optional<Character> decode(ByteView bytes) {
-  constexpr std::array<uint32_t, 5> kLeast{0, 0, 0x80, 0x800, 0x10000};
-  const auto size = static_cast<uint32_t>(std::countl_one(bytes[0]));
-  if (size < 2 || size > 4 || size > bytes.size()) return {};
-  uint32_t codePoint = bytes[0] & 0x7f >> size;
-  for (const uint8_t byte : bytes.subspan(1, size - 1)) {
-    if (byte >> 6 != 2) return {};
-    codePoint = codePoint << 6 | (byte & 0x3f);
-  }
-  if (codePoint < kLeast[size]) return {};
-  return Character{codePoint, size};
-}
 
 // The tries of the characters met so far, less the cases that one index lacks.
 class CaseTries {
@@ -74,7 +46,7 @@ class CaseTries {
 
  private:
   BLOCKFM_NOINLINE uint32_t enterRare(const uint8_t* bytes, uint32_t& at, uint32_t end) {
-    if (const auto character = decode({bytes + at, bytes + end})) {
+    if (const auto character = decodeUtf8({bytes + at, bytes + end})) {
       at += character->size;
       uint32_t& root = roots_[character->codePoint];
       if (root == kNoWay) root = build(casesOf(character->codePoint), 0);
@@ -98,11 +70,11 @@ class CaseTries {
 
   // Every k and s would otherwise cost a step for the Kelvin sign and the long s.
   std::vector<Bytes> casesOf(uint32_t codePoint) const {
-    std::vector<Bytes> cases{encode(codePoint)};
+    std::vector<Bytes> cases{encodeUtf8(codePoint)};
     size_t seen = 1;
     for (uint32_t other = nextCase(codePoint); other != codePoint; other = nextCase(other)) {
       require(++seen <= Choices::kFew, "a letter has at most four cases");
-      Bytes bytes = encode(other);
+      Bytes bytes = encodeUtf8(other);
       if (bytes.size() == cases[0].size() || findRange(index_, bytes, Control()).size() > 0)
         cases.push_back(std::move(bytes));
     }

@@ -1,6 +1,7 @@
 #include "search/match/line_reader.h"
 
 #include "search/extract.h"
+#include "search/match/characters.h"
 
 namespace blockfm {
 namespace {
@@ -151,6 +152,19 @@ void LineReader::countNewlines(const Draft& draft, SpotLines& result) {
   result.newlinesBefore = newlinesBefore(spot.own.begin, draft) - documentStart_.second;
 }
 
+bool LineReader::touchesWord(ByteView lines, Extent match) const {
+  const std::vector<uint32_t>& edges = request_.wordCharacters;
+  const auto isWord = [&](std::optional<Character> character) {
+    return character && (std::upper_bound(edges.begin(), edges.end(), character->codePoint) - edges.begin()) % 2 == 1;
+  };
+  if (edges.empty()) return false;
+  for (size_t size = 2; size <= std::min<uint64_t>(4, match.begin); ++size) {
+    const auto character = decodeUtf8(lines.subspan(match.begin - size, size));
+    if (character && character->size == size && isWord(character)) return true;
+  }
+  return match.end < lines.size() && isWord(decodeUtf8(lines.subspan(match.end)));
+}
+
 std::vector<Extent> LineReader::matchesIn(ByteView lines) {
   const Passage passage = Passage::whole(lines);
   std::vector<std::vector<bool>> starts;
@@ -169,8 +183,9 @@ std::vector<Extent> LineReader::matchesIn(ByteView lines) {
     for (size_t strand = 0; strand < starts.size(); ++strand) {
       if (starts[strand][at]) end = std::max(end, scanners_[strand].bestFrom(passage, at).end);
     }
-    if (end > at) matches.push_back({at, end});
-    at = std::max(end, at + 1);
+    const bool isMatch = end > at && !touchesWord(lines, {at, end});
+    if (isMatch) matches.push_back({at, end});
+    at = isMatch ? end : at + 1;
   }
   return matches;
 }

@@ -22,6 +22,9 @@ struct LineRequest {
   bool isNumbered;
   uint64_t mostWork;   // for finding where to look, in each file
   uint64_t mostTotal;  // for all the decoding
+
+  // Edges of the ranges of code points beyond ASCII that no match may touch. The automaton tests the others.
+  std::vector<uint32_t> wordCharacters;
 };
 
 // What one spot gives: its matching lines and their context, in order.
@@ -65,6 +68,7 @@ class LineReader {
   bool isWhole(Draft& draft) const;
   void countNewlines(const Draft& draft, SpotLines& result);
   uint64_t newlinesBefore(uint64_t position, const Draft& draft);
+  bool touchesWord(ByteView lines, Extent match) const;
   std::vector<Extent> matchesIn(ByteView lines);
   void collect(const Draft& draft, SpotLines& result);
 
