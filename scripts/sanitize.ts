@@ -19,6 +19,10 @@ const SANITIZERS = {
     tests: [
       'test/core/queries',
       'test/core/matching',
+      'test/core/grep',
+      'test/core/find-documents',
+      'test/core/overlap',
+      'test/core/continuations',
       'test/core/toolkit',
       'test/hazards/threads',
       'test/hazards/sorting-threads',

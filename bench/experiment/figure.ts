@@ -39,6 +39,13 @@ const STYLES: Record<Series, { colour: string; shape: string }> = {
   'sdsl SSA+RRR': { colour: INK, shape: SHAPES.down },
 };
 
+const DEFAULT: Series = 'fixed-block';
+const NAMES: Partial<Record<Series, string>> = {
+  'fixed-block': 'blockfm (default)',
+  'sdsl SSA': 'sdsl-lite, plain',
+  'sdsl SSA+RRR': 'sdsl-lite, RRR',
+};
+
 const rounded = (value: number) => Number(value.toFixed(1));
 
 function element(name: string, attributes: Attributes, content = ''): string {
@@ -91,6 +98,16 @@ function scale(ticks: readonly number[], from: number, to: number, warp: Scale =
   return (value) => from + ((warp(value) - low) / (high - low)) * (to - from);
 }
 
+/** On the side of the mark that has room. */
+function nameTag(x: number, y: number, name: string, series: Series): string {
+  const side = x > 0.7 * PANEL.width ? -1 : 1;
+  return label(x + 11 * side, y + (series === DEFAULT ? 17 : -5), name, {
+    fill: STYLES[series].colour,
+    'text-anchor': side < 0 ? 'end' : 'start',
+    'font-weight': series === DEFAULT ? 'bold' : 'normal',
+  });
+}
+
 function drawSeries(series: Series, points: readonly Point[], x: Scale, y: Scale): string[] {
   const style = STYLES[series];
   return (['single', 'batched'] as const).flatMap((mode) => {
@@ -106,9 +123,19 @@ function drawSeries(series: Series, points: readonly Point[], x: Scale, y: Scale
       ...(mode === 'single' ? { 'stroke-dasharray': '4 3' } : {}),
     });
     const draw = (point: (typeof placed)[number]) =>
-      marker(point.x, point.y, style, mode === 'batched', point.blockSize ? 0.6 : 1.2);
+      marker(
+        point.x,
+        point.y,
+        style,
+        mode === 'batched',
+        point.blockSize ? 0.6 : series === DEFAULT ? 1.9 : 1.2,
+      );
     const defaults = placed.filter((point) => !point.blockSize);
-    return [...(sized.length > 0 ? [line] : []), ...sized.map(draw), ...defaults.map(draw)];
+    const marks = [...(sized.length > 0 ? [line] : []), ...sized.map(draw), ...defaults.map(draw)];
+    const name = NAMES[series];
+    if (!name) return [element('g', { opacity: 0.45 }, marks.join(''))];
+    const named = mode === (series === DEFAULT ? 'batched' : 'single') ? defaults : [];
+    return [...marks, ...named.map((point) => nameTag(point.x, point.y, name, series))];
   });
 }
 
@@ -151,7 +178,7 @@ function drawLegend(): string[] {
     let x = left + 6;
     return entries.flatMap(({ text, draw }) => {
       const parts = [draw(x, y - 4), label(x + 12, y, text, { fill: INK })];
-      x += 46 + 6.6 * text.length;
+      x += 34 + 6.2 * text.length;
       return parts;
     });
   };
@@ -170,9 +197,9 @@ function drawLegend(): string[] {
     ),
     ...row(
       68,
-      Object.entries(STYLES).map(([text, style]) => ({
-        text,
-        draw: (x, y) => marker(x, y, style, !text.startsWith('sdsl'), 1.2),
+      Object.entries(STYLES).map(([series, style]) => ({
+        text: NAMES[series as Series] ?? series,
+        draw: (x, y) => marker(x, y, style, !series.startsWith('sdsl'), 1.2),
       })),
     ),
     ...row(94, [

@@ -63,7 +63,7 @@ export async function grepSuite(session: Session): Promise<void> {
   const path = join(session.scratch, 'tree.fmi');
   note('Indexing the Linux tree');
   const { FmIndex, readDocuments } = library();
-  using index = await FmIndex.build(readDocuments(`${tree}/`, { format: 'bytes' }), { path });
+  using index = await FmIndex.build(readDocuments(`${tree}/`, { format: 'text' }), { path });
   const command = (args: readonly string[]) => linesOf(process.execPath, [COMMAND, 'grep', path, ...args]);
   const ripgrep = (args: readonly string[]) => linesOf('rg', ['-uuu', '-n', ...args, `${tree}/`]);
 

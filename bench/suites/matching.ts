@@ -108,7 +108,14 @@ export async function regexSuite(session: Session): Promise<void> {
       all: ripgrep([]),
     });
     const label = `\`${source}\`${ignoreCase ? ' in any case' : ''}`;
-    rows.push([label, index.count(query, { ignoreCase }), ours, one, all, times(all / ours)]);
+    rows.push([
+      label,
+      index.count(query, { ignoreCase }).toLocaleString('en-US'),
+      ours,
+      one,
+      all,
+      times(all / ours),
+    ]);
   }
   heading(
     '`count` against ripgrep',

@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
-import { type FmIndex, filesOf } from '../fm-index';
+import type { FmIndex } from '../fm-index';
+import { filesOf } from '../index-queries';
 import { FileFilter } from '../input/files/filter';
 import { shortestMatch } from '../match/expression';
 import { expressionOf } from '../match/regex';

@@ -14,6 +14,8 @@ import { batchOf, patternBytes, type Slab, snapshotOf } from './patterns';
 /** Small enough that a few thousand patterns use every thread, and that compiling holds up nothing. */
 const MISMATCH_BATCH = 512;
 const COMPILED_BATCH = 8;
+/** Patterns in any case share work within a batch, and a call that blocks has no threads to keep busy. */
+const BLOCKING_BATCH = 2 ** 15;
 const NONE = new Uint8Array(0);
 
 export interface NumberedBatch {
@@ -105,7 +107,9 @@ export function batchesOf(
   isLater: boolean,
 ): { count: number; batches: Generator<NumberedBatch> } {
   if (!hasRegExp(queries)) {
-    const { count, slabs } = allocating(() => (isLater ? snapshotOf : batchOf)(queries as Patterns));
+    const { count, slabs } = allocating(() =>
+      isLater ? snapshotOf(queries as Patterns) : batchOf(queries as Patterns, BLOCKING_BATCH),
+    );
     return { count, batches: slabBatches(slabs, rules, 0) };
   }
   checkRegExpRules(rules);

@@ -67,12 +67,12 @@ function checkPacked(patterns: unknown): PackedPatterns {
   return { bytes, offsets };
 }
 
-function* packedSlabs({ bytes, offsets }: PackedPatterns): Generator<Slab> {
+function* packedSlabs({ bytes, offsets }: PackedPatterns, slabPatterns: number): Generator<Slab> {
   const count = offsets.length - 1;
-  const slabOffsets = new Uint32Array(Math.min(count, SLAB_PATTERNS) + 1);
+  const slabOffsets = new Uint32Array(Math.min(count, slabPatterns) + 1);
   for (let first = 0; first < count; ) {
     const start = offsets[first];
-    const most = Math.min(SLAB_PATTERNS, count - first);
+    const most = Math.min(slabPatterns, count - first);
     let size = 0;
     for (let end = start; size < most && end - start < SLAB_BYTES; ) {
       const next = offsets[first + ++size];
@@ -105,11 +105,11 @@ function refuse(name: string, pattern: unknown): void {
   checkText(name, pattern);
 }
 
-function* arraySlabs(patterns: readonly Text[], count: number): Generator<Slab> {
-  const slabOffsets = new Uint32Array(Math.min(count, SLAB_PATTERNS) + 1);
+function* arraySlabs(patterns: readonly Text[], count: number, slabPatterns: number): Generator<Slab> {
+  const slabOffsets = new Uint32Array(Math.min(count, slabPatterns) + 1);
   let encoded = Buffer.alloc(0);
   for (let first = 0; first < count; ) {
-    const most = Math.min(SLAB_PATTERNS, count - first);
+    const most = Math.min(slabPatterns, count - first);
     // Each element is read once, so that the offsets and the bytes cannot disagree.
     const members: Text[] = patterns.slice(first, first + most);
     let size = 0;
@@ -139,11 +139,11 @@ function* arraySlabs(patterns: readonly Text[], count: number): Generator<Slab> 
 }
 
 /** For a call that is over before anything else runs. */
-export function batchOf(patterns: Patterns): Batch {
+export function batchOf(patterns: Patterns, slabPatterns = SLAB_PATTERNS): Batch {
   if (Array.isArray(patterns))
-    return { count: checkCount(patterns.length), slabs: arraySlabs(patterns, patterns.length) };
+    return { count: checkCount(patterns.length), slabs: arraySlabs(patterns, patterns.length, slabPatterns) };
   const packed = checkPacked(patterns);
-  return { count: packed.offsets.length - 1, slabs: packedSlabs(packed) };
+  return { count: packed.offsets.length - 1, slabs: packedSlabs(packed, slabPatterns) };
 }
 
 function isAllStrings(patterns: readonly Text[]): boolean {

@@ -34,6 +34,12 @@ describe.each(VERSIONS.flatMap((version) => Object.entries(FIXTURES).map((entry)
         expect(index.document(id)).toEqual({ name, length: text.length, metadata });
       }
       expectAnswers(index, texts);
+      if (countOnly) return;
+      expect((await index.grep(/^7 bottles/).next()).value).toMatchObject({ document: 3, line: 93 });
+      expect((await index.findDocuments({ any: ['ANA', '語'] })).documents.map(({ name }) => name)).toEqual([
+        'fruit',
+        'é',
+      ]);
     });
 
     if (FIXED_VARIANTS.includes(variant)) {

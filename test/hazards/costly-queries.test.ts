@@ -80,7 +80,7 @@ describe('under any limit on work', () => {
     [/a.*bbbbbbb.*c/, {}],
     ['abcabcabcabcabca', { mismatches: 3 }],
     ['abcabcabcabc', { edits: 2 }],
-    ['ABCABCA', { ignoreCase: true }],
+    [text.toString('latin1', 0, 20).toUpperCase(), { ignoreCase: true }],
   ])('%s %o is exact or too broad', async (query, matching) => {
     using index = await FmIndex.build(text);
     const expected = index.locate(query, matching);

@@ -58,6 +58,10 @@ async function askEverything(index) {
     () => index.count(TEXT.subarray(10, 30)),
     () => index.countManyAsync(['a', 'banana', TEXT.subarray(0, 50)]),
     () => index.nextBytes(' '),
+    () => index.findDocuments({ all: ['ban', 'a'], within: 9 }, { [TUNING]: { mostWork: 2 ** 20 } }),
+    async () => {
+      for await (const _ of index.grep('ana', { context: 1, [TUNING]: { mostWork: 2 ** 20 } }));
+    },
     () => index.locateMany(['BANANA', TEXT.subarray(0, 30)], { ignoreCase: true, limit: 5 }),
     () => index.locate(TEXT.subarray(0, 30), { mismatches: 2, limit: 5 }),
     ...PLANS.map((plan) => () => index.search(/\ba\w{0,9}e\b/, { limit: 5, [TUNING]: { plan } })),

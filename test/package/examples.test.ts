@@ -29,7 +29,7 @@ describe.skipIf(process.platform === 'win32')('examples', () => {
 
   const block = (language, code) => `\`\`\`${language}\n${code}\n\`\`\`\n`;
 
-  test('blocks share a folder, and only js and console blocks run', () => {
+  test('blocks share a folder, and those of other languages do not run', () => {
     const page = [
       block(
         'console',

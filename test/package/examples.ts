@@ -67,6 +67,17 @@ function runSession({ lines, firstLine }, page, cwd, bin) {
   }
 }
 
+/** The server has the folder's indexes, on a port that is free. A line `print(x)  # text` must print that text. */
+function runPython({ lines, firstLine }, page, cwd, bin) {
+  writeFileSync(join(cwd, '.example.py'), lines.join('\n'));
+  const command = [
+    'mkfifo .url; blockfm serve *.fmi --port 0 > .url & trap "kill $!; wait; rm .url" EXIT; read _ _ url < .url',
+    'sed "s|http://127.0.0.1:8080|$url|" .example.py | no_proxy=127.0.0.1 python3 -',
+  ].join('; ');
+  const expected = lines.flatMap((line) => /print\(.*\) +# (.*)$/.exec(line)?.[1] ?? []);
+  runSession({ lines: [`$ ${command}`, ...expected, ''], firstLine }, page, cwd, bin);
+}
+
 /** A folder in which blockfm is installed, as a link to this checkout. */
 function project() {
   const folder = scratchFolder();
@@ -84,13 +95,14 @@ function project() {
 }
 
 export const examplesIn = (markdown) =>
-  blocksOf(markdown).filter(({ language }) => language === 'js' || language === 'console');
+  blocksOf(markdown).filter(({ language }) => ['js', 'console', 'python'].includes(language));
 
 /** The examples run in order, in one folder. */
 export function runExamples(markdown, page) {
   const { cwd, bin } = project();
   for (const block of examplesIn(markdown)) {
     if (block.language === 'js') runProgram(block, page, cwd);
+    else if (block.language === 'python') runPython(block, page, cwd, bin);
     else runSession(block, page, cwd, bin);
   }
 }

@@ -12,6 +12,26 @@ namespace {
 
 constexpr size_t kGroup = 2048;
 
+// Most cases of a pattern's first bytes occur, which makes those the dearest. Patterns that open alike share
+// that part of the walk.
+constexpr uint32_t kOpening = 4;
+
+struct Spelling {
+  Range rows;
+  uint32_t length;
+};
+
+// By the opening, in small letters.
+using Openings = std::unordered_map<uint32_t, std::vector<Spelling>>;
+
+std::optional<uint32_t> openingOf(ByteView pattern) {
+  if (pattern.size() <= kOpening) return {};
+  uint32_t key = 0;
+  for (const uint8_t byte : pattern.first(kOpening)) key = key << 8 | (byte >= 'A' && byte <= 'Z' ? byte | 0x20 : byte);
+  if ((key & 0x80808080) != 0) return {};
+  return key;
+}
+
 // The tries of the characters met so far, less the cases that one index lacks.
 class CaseTries {
  public:
@@ -125,18 +145,31 @@ class CaseBlindWalk {
         keepsHits_(findings.keepsHits()),
         walker_(index) {}
 
-  void run(uint32_t begin, uint32_t end) {
-    first_ = begin;
-    members_.resize(end - begin);
-    for (uint32_t member = 0; member < members_.size(); ++member) {
-      uint32_t at = batch_.patterns.offsets[begin + member];
-      const uint32_t stop = batch_.patterns.offsets[begin + member + 1];
-      members_[member] = {stop, batch_.mostWork / kWalkStepCost};
-      if (at == stop || index_.file.rows() == 0) continue;
-      const uint32_t root = tries_.enter(bytes_, at, stop);
-      walker_.push(index_.allRows(), {member, at, root, 0});
+  void run(uint32_t begin, uint32_t end, Openings& openings) {
+    if (index_.file.rows() == 0) return;
+    std::vector<const std::vector<Spelling>*> starts(end - begin);
+    for (uint32_t query = begin; query < end; ++query) {
+      const std::optional<uint32_t> key = openingOf(batch_.patterns[query]);
+      if (!key) continue;
+      const auto [known, isNew] = openings.try_emplace(*key);
+      starts[query - begin] = &known->second;
+      if (!isNew) continue;
+      members_.push_back({query, batch_.patterns.offsets[query] + kOpening, UINT64_MAX, &known->second});
+      pushLast(batch_.patterns.offsets[query], {index_.allRows(), 0});
     }
     Budget unbounded(batch_.control, UINT64_MAX);
+    walker_.run(*this, unbounded);
+
+    members_.clear();
+    for (uint32_t query = begin; query < end; ++query) {
+      const uint32_t at = batch_.patterns.offsets[query];
+      members_.push_back({query, batch_.patterns.offsets[query + 1], batch_.mostWork / kWalkStepCost, nullptr});
+      if (starts[query - begin] != nullptr) {
+        for (const Spelling& spelling : *starts[query - begin]) pushLast(at + kOpening, spelling);
+      } else if (at < members_.back().end) {
+        pushLast(at, {index_.allRows(), 0});
+      }
+    }
     walker_.run(*this, unbounded);
     std::sort(runs_.begin(), runs_.end(), comesFirst);
     for (const RowRun& run : runs_) findings_.add(run);
@@ -148,7 +181,7 @@ class CaseBlindWalk {
     state.node = tries_[state.node].after(step.symbol);
     if (state.node == CaseTries::kNoWay) return;
     Member& member = members_[state.member];
-    if (member.stepsLeft-- == 0) throw TooBroad(batch_.patterns[first_ + state.member]);
+    if (member.stepsLeft-- == 0) throw TooBroad(batch_.patterns[member.query]);
     ++state.length;
     if (state.node == CaseTries::kDone) {
       if (state.next == member.end) return report(state, step.range);
@@ -159,12 +192,22 @@ class CaseBlindWalk {
 
  private:
   struct Member {
+    uint32_t query;
     uint32_t end;
     uint64_t stepsLeft;
+    std::vector<Spelling>* spellings;  // where the results go, if it is only an opening
   };
 
+  // A branch of the newest member, which goes on with the character at `at`.
+  void pushLast(uint32_t at, Spelling sofar) {
+    const uint32_t root = tries_.enter(bytes_, at, members_.back().end);
+    walker_.push(sofar.rows, {static_cast<uint32_t>(members_.size() - 1), at, root, sofar.length});
+  }
+
   void report(const State& state, Range rows) {
-    const uint32_t query = first_ + state.member;
+    const Member& member = members_[state.member];
+    if (member.spellings != nullptr) return member.spellings->push_back({rows, state.length});
+    const uint32_t query = member.query;
     if (!keepsHits_) return findings_.addCount(query, rows.size());
     keepInGroup(runs_, {rows, state.length, {query, state.length, 0, false}});
   }
@@ -176,7 +219,6 @@ class CaseBlindWalk {
   Findings& findings_;
   bool keepsHits_;
   Walker<State> walker_;
-  uint32_t first_ = 0;
   std::vector<Member> members_;
   std::vector<RowRun> runs_;
 };
@@ -189,8 +231,9 @@ class CaseBlindFinder final : public Finder {
 
   void find(const Index& index, Findings& findings) override {
     CaseTries tries(index, cases_);
+    Openings openings;
     inGroups(queries(), kGroup, [&](uint32_t begin, uint32_t end) {
-      CaseBlindWalk(index, batch_, tries, findings).run(begin, end);
+      CaseBlindWalk(index, batch_, tries, findings).run(begin, end, openings);
     });
   }
 
