@@ -31,10 +31,12 @@ Napi::Value documentsHolding(Call call) {
 Napi::Value openLines(Call call) {
   const auto request = call[2].As<Napi::Object>();
   const auto number = [&](const char* name) { return integerOf(request.Get(name)); };
-  return wrap(call.Env(), std::make_shared<LineCursor>(
-                              share<Collection>(call[0]),
-                              LineRequest{share<Query>(call[1]), number("before"), number("after"),
-                                          booleanOf(request.Get("isNumbered")), number("mostWork"), number("mostTotal"), copyOf<uint32_t>(request.Get("wordCharacters"))}));
+  return wrap(call.Env(),
+              std::make_shared<LineCursor>(
+                  share<Collection>(call[0]),
+                  LineRequest{share<Query>(call[1]), number("before"), number("after"),
+                              booleanOf(request.Get("isNumbered")), number("mostWork"), number("mostTotal"),
+                              copyOf<uint32_t>(request.Get("wordCharacters"))}));
 }
 
 Napi::Value restrictLines(Call call) {

@@ -19,9 +19,9 @@ auto listOf(const Napi::Value& value, Read read) {
 
 Program programOf(const Napi::Value& value) {
   const auto source = value.As<Napi::Object>();
-  return Program({static_cast<uint32_t>(integerOf(source.Get("nodes"))), elementsOf<uint32_t>(source.Get("edges")),
-                  bytesOf(source.Get("sets")), bytesOf(source.Get("kinds")),
-                  bytesOf(source.Get("wideCharacters"))});
+  return Program({static_cast<uint32_t>(integerOf(source.Get("nodes"))),
+                  elementsOf<uint32_t>(source.Get("edges")), bytesOf(source.Get("sets")),
+                  bytesOf(source.Get("kinds")), bytesOf(source.Get("wideCharacters"))});
 }
 
 Query::Strand strandOf(const Napi::Value& value) {
@@ -49,8 +49,9 @@ using FinderMaker = std::function<std::unique_ptr<Finder>(uint64_t mostWork, Con
 struct CopiedPatterns {
   explicit CopiedPatterns(const Napi::Object& source)
       : bytes(copyOf<uint8_t>(source.Get("bytes"))), offsets(copyOf<uint32_t>(source.Get("offsets"))) {
-    require(!offsets.empty() && std::is_sorted(offsets.begin(), offsets.end()) && offsets.back() <= bytes.size(),
-            "offsets must ascend and lie within the bytes");
+    require(
+        !offsets.empty() && std::is_sorted(offsets.begin(), offsets.end()) && offsets.back() <= bytes.size(),
+        "offsets must ascend and lie within the bytes");
   }
 
   PatternBatch batch(uint64_t mostWork, const Control& control) const {
@@ -78,12 +79,15 @@ FinderMaker finderMakerOf(const Napi::Object& source) {
     };
   }
   if (kind == "mismatches") {
-    return [patterns = CopiedPatterns(source), mismatches = static_cast<unsigned>(integerOf(source.Get("mismatches"))),
-            meanings = copyOf<uint8_t>(source.Get("meanings")),
-            complements = copyOf<uint8_t>(source.Get("complements")), forward = booleanOf(source.Get("forward")),
-            reverse = booleanOf(source.Get("reverse"))](uint64_t mostWork, Control& control) {
-      return mismatchFinder(patterns.batch(mostWork, control), {mismatches, meanings, complements, forward, reverse});
-    };
+    return
+        [patterns = CopiedPatterns(source),
+         mismatches = static_cast<unsigned>(integerOf(source.Get("mismatches"))),
+         meanings = copyOf<uint8_t>(source.Get("meanings")),
+         complements = copyOf<uint8_t>(source.Get("complements")), forward = booleanOf(source.Get("forward")),
+         reverse = booleanOf(source.Get("reverse"))](uint64_t mostWork, Control& control) {
+          return mismatchFinder(patterns.batch(mostWork, control),
+                                {mismatches, meanings, complements, forward, reverse});
+        };
   }
   require(kind == "exact", "expected a known kind of query");
   return [patterns = CopiedPatterns(source)](uint64_t mostWork, Control& control) {
@@ -104,8 +108,9 @@ Instance::Work matching(const Napi::Value& collection, const Napi::Value& source
     Excerpts excerpts;
     if (wantsText) {
       excerpts = index->textAround(
-          list.hits.size(), [&](size_t hit) { return std::pair(list.hits[hit].place, list.hits[hit].length); },
-          context, threads);
+          list.hits.size(),
+          [&](size_t hit) { return std::pair(list.hits[hit].place, list.hits[hit].length); }, context,
+          threads);
     }
     return [list = std::move(list), excerpts = std::move(excerpts), wantsText](Napi::Env env) -> Napi::Value {
       const Napi::Object result = toObject(env, {{"totals", toDoubles(env, list.totals)}});

@@ -40,6 +40,7 @@ void Fanout::narrowDown(const Broad& broad) {
 std::span<const Step> Fanout::run() {
   for (const Broad& broad : broad_) narrowDown(broad);
   broad_.clear();
+  if (pairCount_ > 0) runPairs();
   if (stepCount_ > 0) runSteps();
   if (moveCount_ > 0) runMoves();
   return {found_.data(), std::exchange(foundCount_, 0)};
@@ -81,7 +82,21 @@ void Fanout::runSteps() {
   bool crosses = false;
   for (const Step& step : std::span(steps_).first(stepCount_)) crosses |= step.symbol == kBoundary;
   if (crosses) crossBoundaries();
-  const std::span<Step> steps = std::span(steps_).first(std::exchange(stepCount_, 0));
+  extendAndKeep(std::span(steps_).first(std::exchange(stepCount_, 0)));
+}
+
+void Fanout::runPairs() {
+  const size_t count = std::exchange(pairCount_, 0);
+  work_ += count;
+  extendAndKeep(std::span(firsts_).first(count));
+  for (size_t i = 0; i < count; ++i) {
+    steps_[stepCount_] = seconds_[i];
+    stepCount_ += static_cast<size_t>(firsts_[i].range.size() != seconds_[i].range.size());
+    if (stepCount_ == kBatch) runSteps();
+  }
+}
+
+void Fanout::extendAndKeep(std::span<Step> steps) {
   index_.bwt.tryExtend(steps);
   Step* found = roomForFound(steps.size());
   size_t count = foundCount_;

@@ -32,6 +32,8 @@ class Fanout {
   BLOCKFM_INLINE void add(Range range, const Choices& choices, uint32_t tag) {
     if (choices.count > Choices::kFew) return addBroad(range, choices, tag);
     if (range.size() <= choices.count) return readRows(range, tag);
+    if (choices.count == 2 && range.size() <= kNarrow && choices.few[0] != kBoundary)
+      return addPair({range, choices.few[1], tag}, choices.few[0]);
     for (uint32_t i = 0; i < choices.count; ++i) tryStep({range, choices.few[i], tag});
   }
 
@@ -44,6 +46,10 @@ class Fanout {
   uint64_t work() const { return work_; }
 
  private:
+  // A range this narrow mostly goes on in one way. Of two symbols, such as the cases of a letter, the second
+  // is then tried only if the first leaves rows over.
+  static constexpr uint64_t kNarrow = 4096;
+
   struct Broad {
     Range range;
     SymbolSet wanted;
@@ -55,6 +61,12 @@ class Fanout {
     if (++stepCount_ == kBatch) runSteps();
   }
 
+  BLOCKFM_INLINE void addPair(const Step& first, Symbol second) {
+    firsts_[pairCount_] = first;
+    seconds_[pairCount_] = {first.range, second, first.tag};
+    if (++pairCount_ == kBatch) runPairs();
+  }
+
   BLOCKFM_INLINE void readRows(Range range, uint32_t tag) {
     for (uint64_t row = range.lo; row < range.hi; ++row) {
       moves_[moveCount_] = {row, 0, tag};
@@ -64,7 +76,9 @@ class Fanout {
 
   void addBroad(Range range, const Choices& choices, uint32_t tag);
   void narrowDown(const Broad& broad);
+  void runPairs();
   void runSteps();
+  void extendAndKeep(std::span<Step> steps);
   void runMoves();
   void crossBoundaries();
   Step* roomForFound(size_t more);
@@ -72,7 +86,10 @@ class Fanout {
   const Index& index_;
   std::vector<Broad> broad_;
   std::array<Step, kBatch> steps_;
+  std::array<Step, kBatch> firsts_;
+  std::array<Step, kBatch> seconds_;
   std::array<Move, kBatch> moves_;
+  size_t pairCount_ = 0;
   size_t stepCount_ = 0;
   size_t moveCount_ = 0;
   std::vector<Step> found_;

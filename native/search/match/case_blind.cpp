@@ -27,7 +27,8 @@ using Openings = std::unordered_map<uint32_t, std::vector<Spelling>>;
 std::optional<uint32_t> openingOf(ByteView pattern) {
   if (pattern.size() <= kOpening) return {};
   uint32_t key = 0;
-  for (const uint8_t byte : pattern.first(kOpening)) key = key << 8 | (byte >= 'A' && byte <= 'Z' ? byte | 0x20 : byte);
+  for (const uint8_t byte : pattern.first(kOpening))
+    key = key << 8 | (byte >= 'A' && byte <= 'Z' ? byte | 0x20 : byte);
   if ((key & 0x80808080) != 0) return {};
   return key;
 }
@@ -163,7 +164,8 @@ class CaseBlindWalk {
     members_.clear();
     for (uint32_t query = begin; query < end; ++query) {
       const uint32_t at = batch_.patterns.offsets[query];
-      members_.push_back({query, batch_.patterns.offsets[query + 1], batch_.mostWork / kWalkStepCost, nullptr});
+      members_.push_back(
+          {query, batch_.patterns.offsets[query + 1], batch_.mostWork / kWalkStepCost, nullptr});
       if (starts[query - begin] != nullptr) {
         for (const Spelling& spelling : *starts[query - begin]) pushLast(at + kOpening, spelling);
       } else if (at < members_.back().end) {

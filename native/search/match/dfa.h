@@ -19,8 +19,8 @@ class Dfa {
   static constexpr uint8_t kNoMatch = 0xff;
 
   enum class Use {
-    kWalk,      // forward. States stay valid, and too many are TooBroad
-    kForward,   // in these two, any call may forget all states but the one that it returns
+    kWalk,     // forward. States stay valid, and too many are TooBroad
+    kForward,  // in these two, any call may forget all states but the one that it returns
     kBackward,
   };
 

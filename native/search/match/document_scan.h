@@ -19,7 +19,8 @@ class WindowWatch {
     isMet_ = false;
   }
 
-  // Takes the hits that come before all earlier ones, as pairs of a position and a query, and empties the list.
+  // Takes the hits that come before all earlier ones, as pairs of a position and a query, and empties the
+  // list.
   void add(std::vector<std::pair<uint64_t, size_t>>& hits) {
     std::sort(hits.begin(), hits.end(), std::greater());
     for (const auto& [position, query] : hits) {

@@ -45,7 +45,11 @@ void addUp(Tallies& sums, const Tallies& more) {
 class Sieve {
  public:
   Sieve(const Index& index, const DocumentQuestion& question, Control& control, QueryThreads& threads)
-      : index_(index), question_(question), control_(control), threads_(threads), total_(control, question.mostTotal) {}
+      : index_(index),
+        question_(question),
+        control_(control),
+        threads_(threads),
+        total_(control, question.mostTotal) {}
 
   Tallies run() {
     std::vector<Clause> clauses = countClauses();
@@ -80,7 +84,8 @@ class Sieve {
 
   std::vector<Clause> countClauses() {
     std::vector<Clause> clauses;
-    uint64_t allowance = question_.mostWork;
+    // A query that takes more is left to decoding, which needs no memory for its hits.
+    uint64_t allowance = std::min(question_.mostWork, index_.file.rows() + 4 * kLeastAllowance) / 4;
     for (size_t number = 0; number < question_.conditions.size(); ++number) {
       const Condition& condition = question_.conditions[number];
       if (clauses.empty() || condition.role != Role::kAny || clauses.back().role != Role::kAny)
@@ -110,7 +115,8 @@ class Sieve {
 
   uint64_t costOfLocating(const Clause& clause) const {
     const uint64_t each = index_.file.header().sampleRate / 2 + 4;
-    if (clause.hits >= kUnknown / each || (remembers(clause) && clause.hits > kMostRemembered)) return kUnknown;
+    if (clause.hits >= kUnknown / each || (remembers(clause) && clause.hits > kMostRemembered))
+      return kUnknown;
     return clause.hits * each;
   }
 
@@ -190,10 +196,11 @@ class Sieve {
 
   Tallies decode(uint64_t bytes) {
     Tallies& all = candidates();
-    threads_.share(all.size(), all.size() / (bytes / kFewestBytesForThread + 1) + 1, [&](uint64_t begin, uint64_t end) {
-      Budget budget(control_, question_.mostTotal);
-      DocumentScan(index_, question_, budget).run(std::span(all).subspan(begin, end - begin));
-    });
+    threads_.share(all.size(), all.size() / (bytes / kFewestBytesForThread + 1) + 1,
+                   [&](uint64_t begin, uint64_t end) {
+                     Budget budget(control_, question_.mostTotal);
+                     DocumentScan(index_, question_, budget).run(std::span(all).subspan(begin, end - begin));
+                   });
     std::erase_if(all, [](const DocumentHits& entry) { return entry.count == DocumentScan::kRejected; });
     return std::move(all);
   }
@@ -214,7 +221,8 @@ DocumentPage findDocuments(const Collection& collection, const DocumentQuestion&
                            Control& control, size_t threads) {
   require(std::is_sorted(question.conditions.begin(), question.conditions.end(),
                          [](const Condition& a, const Condition& b) { return a.role < b.role; }) &&
-              !question.conditions.empty() && (question.within == 0 || question.conditions[0].role == Role::kAll),
+              !question.conditions.empty() &&
+              (question.within == 0 || question.conditions[0].role == Role::kAll),
           "the conditions must be in the order of their roles");
   QueryThreads team(control, threads);
   DocumentPage result;

@@ -34,7 +34,8 @@ Spot LineCursor::spotIn(uint64_t document, Extent whole, Place place) const {
   const uint64_t limit = std::min(whole.end, begin + kWidestSpot);
   if (readsAll_) return {document, whole, {begin, limit}, floor};
   uint64_t end = begin;
-  for (size_t point = place.point; point < points_.size() && points_[point] < whole.end && end < limit; ++point) {
+  for (size_t point = place.point; point < points_.size() && points_[point] < whole.end && end < limit;
+       ++point) {
     if (!readsWhole_ && points_[point] > end + kSpotWork) break;
     end = std::min(limit, points_[point] + 1);
   }
@@ -46,7 +47,8 @@ std::optional<Spot> LineCursor::nextSpot(const Index& index, Place& place) const
     const uint64_t from = readsAll_ ? place.position : points_[place.point];
     const uint64_t document = index.documents.at(from);
     const Extent whole = index.documents.extent(document);
-    if (from < whole.begin || from >= whole.end + (readsAll_ ? 1 : 0)) index.samples.section().failInconsistent();
+    if (from < whole.begin || from >= whole.end + (readsAll_ ? 1 : 0))
+      index.samples.section().failInconsistent();
     const uint64_t id = collection_->firstDocumentOf(part_) + document;
     std::optional<Spot> spot;
     if (from < whole.end && (id >= wanted_.size() || wanted_[id] != 0)) spot = spotIn(id, whole, place);
@@ -67,7 +69,8 @@ void LineCursor::append(const Index& index, const Spot& spot, const SpotLines& f
     if (line.start >= nextStart_) {
       nextStart_ = line.start + 1;
       appendAll(batch.text, ByteView(found.text).subspan(textBegin, line.textEnd - textBegin));
-      batch.matches.insert(batch.matches.end(), found.matches.data() + matchBegin, found.matches.data() + line.matchEnd);
+      batch.matches.insert(batch.matches.end(), found.matches.data() + matchBegin,
+                           found.matches.data() + line.matchEnd);
       batch.lines.push_back({spot.document, request_.isNumbered ? newlines + 1 + line.number : 0,
                              line.start - spot.whole.begin, batch.text.size(), batch.matches.size()});
     }
@@ -95,7 +98,8 @@ LineBatch LineCursor::next(Control& control, size_t threads) {
     if (!spot) break;
     spots.push_back(*spot);
     places.push_back(place);
-    work += spot->own.size() + kSpotWork * (1 + std::min<uint64_t>(request_.before + request_.after, 1 << 16) / 8);
+    work += spot->own.size() +
+            kSpotWork * (1 + std::min<uint64_t>(request_.before + request_.after, 1 << 16) / 8);
   }
   batchWork_ = std::min(kMostBatchWork, 8 * batchWork_);
 
@@ -107,14 +111,16 @@ LineBatch LineCursor::next(Control& control, size_t threads) {
     for (uint64_t seen = done; spot < seen && !done.compare_exchange_weak(seen, spot);) {
     }
   };
-  team.share(spots.size(), spots.size() / (work / kFewestWorkForThread + 1) + 1, [&](uint64_t begin, uint64_t end) {
-    if (begin > 0 && bytes >= kMostBatchBytes) return stopAt(begin);
-    const std::span<SpotLines> results = std::span(found).subspan(begin, end - begin);
-    const size_t count =
-        LineReader(index, request_, control).read(std::span(spots).subspan(begin, end - begin), results, kMostBatchBytes);
-    for (const SpotLines& result : results) bytes += result.text.size();
-    if (count < end - begin) stopAt(begin + count);
-  });
+  team.share(spots.size(), spots.size() / (work / kFewestWorkForThread + 1) + 1,
+             [&](uint64_t begin, uint64_t end) {
+               if (begin > 0 && bytes >= kMostBatchBytes) return stopAt(begin);
+               const std::span<SpotLines> results = std::span(found).subspan(begin, end - begin);
+               const size_t count =
+                   LineReader(index, request_, control)
+                       .read(std::span(spots).subspan(begin, end - begin), results, kMostBatchBytes);
+               for (const SpotLines& result : results) bytes += result.text.size();
+               if (count < end - begin) stopAt(begin + count);
+             });
 
   LineBatch batch;
   for (size_t i = 0; i < done; ++i) append(index, spots[i], std::exchange(found[i], {}), batch);

@@ -67,7 +67,8 @@ void LineReader::decode(std::span<Draft* const> drafts) {
   std::vector<Extent> extents;
   uint64_t size = 0;
   for (const Draft* draft : drafts) {
-    extents.insert(extents.end(), {{draft->wanted.begin, draft->text.begin}, {draft->text.end, draft->wanted.end}});
+    extents.insert(extents.end(),
+                   {{draft->wanted.begin, draft->text.begin}, {draft->text.end, draft->wanted.end}});
     size += draft->wanted.size() - draft->text.size();
   }
   budget_.spend(size);
@@ -119,10 +120,12 @@ bool LineReader::isWhole(Draft& draft) const {
   }
   if (!isOpenBefore && !isOpenAfter) return true;
   if (text.size() > kLongestLines + spot.own.size()) {
-    throw Error("ERR_TOO_LARGE", "a line and its context come to more than 256 MiB; use search, which cuts the text");
+    throw Error("ERR_TOO_LARGE",
+                "a line and its context come to more than 256 MiB; use search, which cuts the text");
   }
   const auto growth = [](uint64_t reached) { return std::clamp(reached, kLeastGrowth, kLongestLines / 8); };
-  if (isOpenBefore) draft.wanted.begin -= std::min(text.begin - spot.whole.begin, growth(spot.own.begin - text.begin));
+  if (isOpenBefore)
+    draft.wanted.begin -= std::min(text.begin - spot.whole.begin, growth(spot.own.begin - text.begin));
   if (isOpenAfter) draft.wanted.end += std::min(spot.whole.end - text.end, growth(text.end - spot.own.end));
   return false;
 }
@@ -132,7 +135,8 @@ uint64_t LineReader::newlinesBefore(uint64_t position, const Draft& draft) {
   if (stretch.newlinesWithin == 0 || stretch.begin == position) return stretch.newlinesBefore;
   const Extent gap{stretch.begin, position};
   if (draft.text.begin <= gap.begin && gap.end <= draft.text.end)
-    return stretch.newlinesBefore + newlinesIn(ByteView(draft.bytes).subspan(gap.begin - draft.text.begin, gap.size()));
+    return stretch.newlinesBefore +
+           newlinesIn(ByteView(draft.bytes).subspan(gap.begin - draft.text.begin, gap.size()));
   Bytes text(gap.size());
   extractText(index_, {&gap, 1}, text.data(), budget_.control());
   return stretch.newlinesBefore + newlinesIn(text);
@@ -155,7 +159,8 @@ void LineReader::countNewlines(const Draft& draft, SpotLines& result) {
 bool LineReader::touchesWord(ByteView lines, Extent match) const {
   const std::vector<uint32_t>& edges = request_.wordCharacters;
   const auto isWord = [&](std::optional<Character> character) {
-    return character && (std::upper_bound(edges.begin(), edges.end(), character->codePoint) - edges.begin()) % 2 == 1;
+    return character &&
+           (std::upper_bound(edges.begin(), edges.end(), character->codePoint) - edges.begin()) % 2 == 1;
   };
   if (edges.empty()) return false;
   for (size_t size = 2; size <= std::min<uint64_t>(4, match.begin); ++size) {

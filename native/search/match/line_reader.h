@@ -30,9 +30,9 @@ struct LineRequest {
 // What one spot gives: its matching lines and their context, in order.
 struct SpotLines {
   struct Line {
-    uint64_t start;   // in the indexed text
-    int64_t number;   // less that of the line that holds own.begin
-    size_t textEnd;   // these two are where the next line's begin
+    uint64_t start;  // in the indexed text
+    int64_t number;  // less that of the line that holds own.begin
+    size_t textEnd;  // these two are where the next line's begin
     size_t matchEnd;
   };
 

@@ -85,7 +85,8 @@ MatchList listMatches(const Collection& collection, Finder& finder, Page page, u
         document = index.documents.at(start);
         extent = index.documents.extent(document);
       }
-      if (start < extent.begin || start + facts.length > extent.end) index.samples.section().failInconsistent();
+      if (start < extent.begin || start + facts.length > extent.end)
+        index.samples.section().failInconsistent();
       list.hits[places[facts.query]++] = {{collection.firstDocumentOf(part) + document, start - extent.begin},
                                           facts.length,
                                           facts.errors,

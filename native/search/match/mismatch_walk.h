@@ -106,7 +106,8 @@ class MismatchWalk {
     walker_.push(index_.allRows(), {number, 0, 0, 0, probe.pieceAt(0) > 0});
     for (uint8_t piece = 1; piece <= kMostErrors; ++piece) {
       const uint32_t start = probe.startOf(piece);
-      if (start != 0 && start != Probe::kNoCut) walker_.push(index_.allRows(), {number, start, piece, 0, false});
+      if (start != 0 && start != Probe::kNoCut)
+        walker_.push(index_.allRows(), {number, start, piece, 0, false});
     }
   }
 

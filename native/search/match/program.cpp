@@ -15,7 +15,8 @@ Program::Graph graphOf(const ProgramSource& source, size_t side) {
   for (size_t at = 0; at < source.edges.size(); at += 3) ++graph.firstEdges[source.edges[at + side]];
   std::partial_sum(graph.firstEdges.begin(), graph.firstEdges.end(), graph.firstEdges.begin());
   for (size_t at = 0; at < source.edges.size(); at += 3)
-    graph.edges[--graph.firstEdges[source.edges[at + side]]] = {source.edges[at + 1 - side], source.edges[at + 2]};
+    graph.edges[--graph.firstEdges[source.edges[at + side]]] = {source.edges[at + 1 - side],
+                                                                source.edges[at + 2]};
   return graph;
 }
 

@@ -19,7 +19,8 @@ class ProgramWalk {
     std::array<uint8_t, Program::kLongestWide> held;
   };
 
-  ProgramWalk(const Index& index, const Program& program, MatchFacts facts, Findings& findings, Budget& budget)
+  ProgramWalk(const Index& index, const Program& program, MatchFacts facts, Findings& findings,
+              Budget& budget)
       : index_(index),
         program_(program),
         facts_(facts),
@@ -37,8 +38,8 @@ class ProgramWalk {
     const size_t place = state.heldCount > 0 ? 0 : size_t{state.dfa} + 1;
     if (place >= choices_.size()) choices_.resize(2 * place + 1);
     if (choices_[place] == nullptr) [[unlikely]] {
-      choices_[place] = &store_.emplace_back(place == 0 ? SymbolSet::allSymbols() : dfa_.symbolsAfter(state.dfa),
-                                             index_.file.alphabet());
+      choices_[place] = &store_.emplace_back(
+          place == 0 ? SymbolSet::allSymbols() : dfa_.symbolsAfter(state.dfa), index_.file.alphabet());
     }
     return *choices_[place];
   }
@@ -78,7 +79,8 @@ class ProgramWalk {
     }
     uint64_t end = alphabet.rows();
     for (auto from = kindFrom.rbegin(); from != kindFrom.rend(); end = from++->first) {
-      if (from->first < end) walker_.push({from->first, end}, {dfa_.start(Dfa::Start::kHere, from->second), 0, 0, {}});
+      if (from->first < end)
+        walker_.push({from->first, end}, {dfa_.start(Dfa::Start::kHere, from->second), 0, 0, {}});
     }
   }
 

@@ -89,9 +89,9 @@ std::optional<Findings::Kept> QueryFinder::findPoints(const Index& index, uint32
     std::optional<Seeds> best;
     if (source.plan != Plan::kWalk) best = rarestSeeds({index, source, strand, {}, starts});
     const uint64_t known = std::min(scanning, best ? costOfChecking(index, source, best->count) : kNever);
-    const bool isWalked = source.plan != Plan::kCheck && attempt(starts, 0, std::min(known, mostWork_) / 4, [&] {
-      walkProgram(index, strand.program, {}, starts, budget_);
-    });
+    const bool isWalked = source.plan != Plan::kCheck &&
+                          attempt(starts, 0, std::min(known, mostWork_) / 4,
+                                  [&] { walkProgram(index, strand.program, {}, starts, budget_); });
     if (isWalked && (!best || starts.counts()[0] < best->count)) best = {starts.counts()[0], starts.take()};
     if (!best || costOfChecking(index, source, best->count) >= scanning) return {};
     // A server's lower limit is better spent on a scan, whose first lines come at once.
@@ -118,13 +118,14 @@ void QueryFinder::checkAround(const Task& task, Seeds& seeds) {
   std::vector<uint64_t> points;
   for (const Match& match : placeMatches(task.index, seeds.hits, alone)) points.push_back(match.start);
   Scanner scanner(task.strand.program, budget_);
-  forEachWindow(task.index, {points, reachOf(task.query), false}, scanner, budget_, [&](const Window& window) {
-    scanner.findStarts(window.passage, [&](size_t at) {
-      const uint64_t start = window.origin + at;
-      if (start >= window.firstOwned && start <= points[window.endPoint - 1])
-        task.findings.add(Match{start, task.facts});
-    });
-  });
+  forEachWindow(task.index, {points, reachOf(task.query), false}, scanner, budget_,
+                [&](const Window& window) {
+                  scanner.findStarts(window.passage, [&](size_t at) {
+                    const uint64_t start = window.origin + at;
+                    if (start >= window.firstOwned && start <= points[window.endPoint - 1])
+                      task.findings.add(Match{start, task.facts});
+                  });
+                });
 }
 
 void QueryFinder::scan(const Task& task) {
@@ -139,8 +140,9 @@ void QueryFinder::scan(const Task& task) {
     extractText(task.index, extents, text.data(), control_);
     ByteView rest = text;
     for (const Extent& extent : extents) {
-      scanner.findStarts(Passage::whole(rest.first(extent.size())),
-                         [&](size_t at) { task.findings.add(Match{extent.begin + at, task.facts}); });
+      scanner.findStarts(Passage::whole(rest.first(extent.size())), [&](size_t at) {
+        task.findings.add(Match{extent.begin + at, task.facts});
+      });
       rest = rest.subspan(extent.size());
     }
   }
@@ -149,9 +151,10 @@ void QueryFinder::scan(const Task& task) {
 void QueryFinder::measure(const Index& index, std::span<Match> matches) {
   while (!matches.empty()) {
     const uint32_t number = matches[0].facts.query;
-    const size_t count = std::partition_point(matches.begin(), matches.end(),
-                                              [&](const Match& match) { return match.facts.query == number; }) -
-                         matches.begin();
+    const size_t count =
+        std::partition_point(matches.begin(), matches.end(),
+                             [&](const Match& match) { return match.facts.query == number; }) -
+        matches.begin();
     for (const Query::Strand& strand : queries_[number]->strands)
       measureStrand(index, *queries_[number], strand, matches.first(count));
     matches = matches.subspan(count);

@@ -53,7 +53,8 @@ Scanner::Ending Scanner::bestFrom(const Passage& passage, size_t start) {
     if (at % kMilestoneSpacing == 0 && at > start) {
       spendOn(kMilestoneSpacing);
       const uint64_t milestone = uint64_t{at / kMilestoneSpacing} << 32 | state;
-      const auto known = endingsGeneration_ == forward_.generation() ? endings_.find(milestone) : endings_.end();
+      const auto known =
+          endingsGeneration_ == forward_.generation() ? endings_.find(milestone) : endings_.end();
       if (known != endings_.end()) {
         best = better(best, known->second);
         break;

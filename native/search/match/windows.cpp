@@ -75,8 +75,9 @@ class WindowCutter {
       const uint64_t point = points_[next];
       if (point >= document.end) document = index_.documents.extent(index_.documents.at(point));
       if (point < document.begin || point >= document.end) index_.samples.section().failInconsistent();
-      const Extent text{reachBack(document, point, Passage::kMargin + (plan_.pointsAreStarts ? 0 : plan_.reach)),
-                        std::min(document.end, point + 1 + plan_.reach + Passage::kMargin)};
+      const Extent text{
+          reachBack(document, point, Passage::kMargin + (plan_.pointsAreStarts ? 0 : plan_.reach)),
+          std::min(document.end, point + 1 + plan_.reach + Passage::kMargin)};
       if (!group.empty() && text.begin <= group.back().text.end) {
         bytes += text.end - std::exchange(group.back().text.end, text.end);
         group.back().endPoint = next + 1;
@@ -128,10 +129,12 @@ class WindowCutter {
     const Passage passage = passageOf(draft);
     const auto later = points_.subspan(draft.endPoint);
     size_t covered = 0;
-    size_t after = std::lower_bound(later.begin(), later.end(), draft.text.begin + passage.end) - later.begin();
+    size_t after =
+        std::lower_bound(later.begin(), later.end(), draft.text.begin + passage.end) - later.begin();
     while (covered < after) {
       const size_t middle = (covered + after) / 2;
-      scanner_.isClosedAfter(passage, later[middle] - draft.text.begin) ? covered = middle + 1 : after = middle;
+      scanner_.isClosedAfter(passage, later[middle] - draft.text.begin) ? covered = middle + 1
+                                                                        : after = middle;
     }
     draft.endPoint += covered;
   }
