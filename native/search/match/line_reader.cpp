@@ -88,35 +88,41 @@ void LineReader::decode(std::span<Draft* const> drafts) {
 // False if that is not known yet. If the spot owns no line, the start is own.end.
 bool LineReader::findOwnedStart(Draft& draft) {
   const Spot& spot = *draft.spot;
-  const auto isNewline = [&](uint64_t position) { return draft.bytes[position - draft.text.begin] == '\n'; };
   uint64_t& start = draft.owned.begin = spot.own.begin;
-  while (start > draft.text.begin && start >= spot.floor && !isNewline(start - 1)) --start;
+  while (start > draft.text.begin && start >= spot.floor && !draft.isNewline(start - 1)) --start;
   if (start >= spot.floor) return start > draft.text.begin || start == spot.whole.begin;
-  for (start = spot.own.begin + 1; start < spot.own.end && !isNewline(start - 1);) ++start;
+  for (start = spot.own.begin + 1; start < spot.own.end && !draft.isNewline(start - 1);) ++start;
   return true;
+}
+
+// These two are false if the text at hand ends too soon.
+bool LineReader::findShownStart(Draft& draft) const {
+  uint64_t& begin = draft.shown.begin;
+  for (uint64_t line = 0; line < request_.before && begin > draft.text.begin; ++line) {
+    for (--begin; begin > draft.text.begin && !draft.isNewline(begin - 1);) --begin;
+  }
+  return begin > draft.text.begin || begin == draft.spot->whole.begin;
+}
+
+bool LineReader::findEnds(Draft& draft) const {
+  uint64_t& end = draft.shown.end = draft.spot->own.end - 1;
+  for (uint64_t line = 0; line <= request_.after && end < draft.text.end; ++line) {
+    for (++end; end < draft.text.end && !draft.isNewline(end - 1);) ++end;
+    if (line == 0) draft.owned.end = end;
+  }
+  return end < draft.text.end || end == draft.spot->whole.end;
 }
 
 // Otherwise it asks for twice as much on the sides that are open.
 bool LineReader::isWhole(Draft& draft) const {
   const Spot& spot = *draft.spot;
   const Extent text = draft.text;
-  const auto isNewline = [&](uint64_t position) { return draft.bytes[position - text.begin] == '\n'; };
   bool isOpenBefore = !findOwnedStart(draft);
   bool isOpenAfter = false;
   draft.shown = draft.owned = {draft.owned.begin, draft.owned.begin};
   if (!isOpenBefore && draft.owned.begin < spot.own.end) {
-    uint64_t& begin = draft.shown.begin;
-    for (uint64_t line = 0; line < request_.before && begin > text.begin; ++line) {
-      for (--begin; begin > text.begin && !isNewline(begin - 1);) --begin;
-    }
-    isOpenBefore = begin == text.begin && begin > spot.whole.begin;
-    uint64_t& end = draft.shown.end = spot.own.end - 1;
-    for (uint64_t line = 0; line <= request_.after && end < text.end; ++line) {
-      while (end < text.end && !isNewline(end++)) {
-      }
-      if (line == 0) draft.owned.end = end;
-    }
-    isOpenAfter = end == text.end && end < spot.whole.end;
+    isOpenBefore = !findShownStart(draft);
+    isOpenAfter = !findEnds(draft);
   }
   if (!isOpenBefore && !isOpenAfter) return true;
   if (text.size() > kLongestLines + spot.own.size()) {

@@ -60,11 +60,15 @@ class LineReader {
     Extent wanted;  // the text that it should have next
     Extent owned;   // whole lines, with their newlines
     Extent shown;   // those and their context
+
+    bool isNewline(uint64_t position) const { return bytes[position - text.begin] == '\n'; }
   };
 
   Draft draftOf(const Spot& spot) const;
   void decode(std::span<Draft* const> drafts);
   static bool findOwnedStart(Draft& draft);
+  bool findShownStart(Draft& draft) const;
+  bool findEnds(Draft& draft) const;
   bool isWhole(Draft& draft) const;
   void countNewlines(const Draft& draft, SpotLines& result);
   uint64_t newlinesBefore(uint64_t position, const Draft& draft);
