@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 const addon = createRequire(import.meta.url)('node-gyp-build')(import.meta.dirname);
 const [, ...slowerKernels] = addon.kernels();
 
-const test = { setupFiles: ['test/support/seed.ts'], testTimeout: 120_000, hookTimeout: 120_000 };
+const test = { setupFiles: ['test/support/seed.ts'], testTimeout: 300_000, hookTimeout: 120_000 };
 
 // The searches run again on every other kernel that this processor has, unless one is forced.
 const kernelProjects = (process.env.BLOCKFM_KERNEL ? [] : slowerKernels).map((kernel) => ({

@@ -5,11 +5,10 @@ import { mkdir, open, readdir, realpath, rename, rm, stat, writeFile } from 'nod
 import { dirname, join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { FmIndexError } from '../errors';
-import { FmIndex } from '../fm-index';
+import { FmIndex, filesOf } from '../fm-index';
 import { temporaryName } from '../format/atomic-file';
 import { openIndexFiles } from '../format/folder';
 import { type Identity, identityOf, isSame, readJson, writeJson } from '../format/manifest';
-import { filesOf } from '../index-queries';
 import { readPatterns } from '../input/read-patterns';
 import { rawBytes, readInto, readPatternFile, writePatternFile } from '../parts/pattern-file';
 import { grantedResources, runOnSlurm } from '../parts/slurm';

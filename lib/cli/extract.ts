@@ -1,8 +1,7 @@
 import { StringDecoder } from 'node:string_decoder';
 import { type Command, InvalidArgumentError } from 'commander';
 import { FmIndexError } from '../errors';
-import type { FmIndex } from '../fm-index';
-import { filesOf } from '../index-queries';
+import { type FmIndex, filesOf } from '../fm-index';
 import { extractInPieces } from '../query/extract';
 import { checkInteger, checkThreads } from '../support/validate';
 import { readingCommand, threadsOption, wholeNumber, withIndex } from './arguments';

@@ -1,6 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { FmIndex } from '../fm-index';
-import { filesOf } from '../index-queries';
+import { type FmIndex, filesOf } from '../fm-index';
 import { FileFilter } from '../input/files/filter';
 import { shortestMatch } from '../match/expression';
 import { expressionOf } from '../match/regex';

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { type Command, Option } from 'commander';
-import { filesOf } from '../index-queries';
+import { filesOf } from '../fm-index';
 import { type ContinuationsOptions, continuations } from '../query/continuations';
 import { jsonOption, readingCommand, warnOfLostBytes, wholeNumber, withIndex } from './arguments';
 import { escapeLine, printLines, toJson } from './output';

@@ -1,6 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { FmIndex } from '../fm-index';
-import { filesOf } from '../index-queries';
+import { type FmIndex, filesOf } from '../fm-index';
 import type { NamedPatterns } from '../input/read-patterns';
 import { checkMatching } from '../match/options';
 import { locateListing, pageLater, searchListing } from '../query/listings';

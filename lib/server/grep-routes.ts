@@ -1,6 +1,6 @@
 // The routes that go through the documents in order: find and grep.
 import { LINE_FIELDS } from '../addon/document-binding';
-import { filesOf } from '../index-queries';
+import { filesOf } from '../fm-index';
 import { extentsOf, lineBatches, lineOf } from '../query/grep';
 import type { OpenFiles } from '../query/open-files';
 import { Pacer } from '../support/pacer';

@@ -1,5 +1,5 @@
 // The routes that look for a pattern: count and search.
-import { filesOf } from '../index-queries';
+import { filesOf } from '../fm-index';
 import { pageLater, searchListing } from '../query/listings';
 import type { SearchHit } from '../types';
 import { readBody } from './body';

@@ -1,7 +1,6 @@
 import { lookup } from 'node:dns/promises';
 import { BlockList, isIPv6 } from 'node:net';
-import type { FmIndex } from '../fm-index';
-import { filesOf } from '../index-queries';
+import { type FmIndex, filesOf } from '../fm-index';
 import { type AppOptions, createApp } from './app';
 import { Listener } from './listener';
 

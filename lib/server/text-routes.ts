@@ -1,6 +1,6 @@
 // The routes that compare texts with the corpus, or say how one goes on.
 import { FmIndexError } from '../errors';
-import { filesOf } from '../index-queries';
+import { filesOf } from '../fm-index';
 import { continuations as continuationsOf } from '../query/continuations';
 import { MOST_SPANS } from '../query/listings';
 import { overlap as overlapOf } from '../query/overlap';

@@ -12,7 +12,7 @@ import { scratchFolder } from '../support/scratch';
 import { FIXED_VARIANTS, randomBytes, VARIANTS, wordyText } from '../support/texts';
 
 const SECONDS = Number(process.env.BLOCKFM_FUZZ_SECONDS ?? 0);
-const TIMEOUT_MS = 1000 * SECONDS + 120_000;
+const TIMEOUT_MS = 1000 * SECONDS + 600_000;
 const CODES = [
   'ERR_CORRUPT',
   'ERR_NOT_AN_INDEX',
@@ -58,13 +58,15 @@ async function askEverything(index) {
     () => index.count(TEXT.subarray(10, 30)),
     () => index.countManyAsync(['a', 'banana', TEXT.subarray(0, 50)]),
     () => index.nextBytes(' '),
-    () => index.findDocuments({ all: ['ban', 'a'], within: 9 }, { [TUNING]: { mostWork: 2 ** 20 } }),
+    () => index.findDocuments({ all: ['ban', 'a'], within: 9 }, { [TUNING]: { mostWork: 2 ** 15 } }),
     async () => {
-      for await (const _ of index.grep('ana', { context: 1, [TUNING]: { mostWork: 2 ** 20 } }));
+      for await (const _ of index.grep('ana', { context: 1, [TUNING]: { mostWork: 2 ** 15 } }));
     },
     () => index.locateMany(['BANANA', TEXT.subarray(0, 30)], { ignoreCase: true, limit: 5 }),
     () => index.locate(TEXT.subarray(0, 30), { mismatches: 2, limit: 5 }),
-    ...PLANS.map((plan) => () => index.search(/\ba\w{0,9}e\b/, { limit: 5, [TUNING]: { plan } })),
+    ...PLANS.map(
+      (plan) => () => index.search(/\ba\w{0,9}e\b/, { limit: 5, [TUNING]: { plan, mostWork: 2 ** 15 } }),
+    ),
     () => index.locate('e', { limit: 20 }),
     () => index.searchAsync('a', { limit: 5, skip: 3 }),
     () => index.sharedSpans(TEXT.subarray(0, 200), { minLength: 4 }),

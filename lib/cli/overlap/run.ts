@@ -1,6 +1,5 @@
 import { FmIndexError } from '../../errors';
-import type { FmIndex } from '../../fm-index';
-import { filesOf } from '../../index-queries';
+import { type FmIndex, filesOf } from '../../fm-index';
 import { type OverlapOptions, overlapRequest } from '../../query/overlap';
 import { inputProgressOf } from '../../support/input-progress';
 import { checkThreads } from '../../support/validate';
