@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { FmIndex } from '../../lib';
-import { filesOf } from '../../lib/index-queries';
+import { filesOf } from '../../lib/fm-index';
 import { continuations } from '../../lib/query/continuations';
 import { FIXTURE_DOCUMENTS, FIXTURES } from '../support/fixture-corpus';
 import { openInParts } from '../support/parts-of';

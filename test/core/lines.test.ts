@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { FmIndex } from '../../lib';
 import { nativeText } from '../../lib/addon/text-binding';
-import { filesOf } from '../../lib/index-queries';
+import { filesOf } from '../../lib/fm-index';
 import { partsOf, seal, sectionsOf } from '../support/anatomy';
 import { scratchFolder } from '../support/scratch';
 import { seededRandom } from '../support/texts';

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { FmIndex } from '../../lib';
-import { filesOf } from '../../lib/index-queries';
+import { filesOf } from '../../lib/fm-index';
 import { overlap } from '../../lib/query/overlap';
 import { FIXTURE_DOCUMENTS, FIXTURES } from '../support/fixture-corpus';
 import { naiveSharedSpans } from '../support/oracle';

@@ -1,6 +1,6 @@
 import { beforeAll, expect, test } from 'vitest';
 import { FmIndex, FmIndexError } from '../../lib';
-import { filesOf } from '../../lib/index-queries';
+import { filesOf } from '../../lib/fm-index';
 import { createApp } from '../../lib/server';
 import { describeApi } from '../../lib/server/describe-api';
 import spec from '../../lib/server/openapi.json';

@@ -3,7 +3,7 @@ import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { beforeAll, expect, test, vi } from 'vitest';
 import { FmIndex } from '../../lib';
-import { filesOf } from '../../lib/index-queries';
+import { filesOf } from '../../lib/fm-index';
 import { createApp } from '../../lib/server';
 import { Service } from '../../lib/server/service';
 import { begin, call, DOCUMENTS, eventually, listen, naiveCount } from '../support/server';
