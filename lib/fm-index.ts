@@ -28,6 +28,7 @@ import { type Overlap, type OverlapOptions, overlap } from './query/overlap';
 import { LIMITS } from './support/limits';
 import {
   checkBoolean,
+  checkIndexPaths,
   checkInteger,
   checkOptions,
   checkPath,
@@ -181,11 +182,7 @@ export class FmIndex {
   static async open(pathOrPaths: string | readonly string[], options?: OpenOptions): Promise<FmIndex> {
     const { preload = false } = checkOptions(options, ['preload']);
     checkBoolean('preload', preload);
-    const paths = Array.from(Array.isArray(pathOrPaths) ? pathOrPaths : [pathOrPaths], (path) =>
-      checkPath('path', path),
-    );
-    if (paths.length === 0)
-      throw new RangeError('paths must name at least one index file, but got an empty array');
+    const paths = checkIndexPaths(pathOrPaths);
     return new FmIndex(new OpenFiles(await openIndexFiles(paths, preload)));
   }
 

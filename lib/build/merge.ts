@@ -3,7 +3,7 @@ import { FmIndexError } from '../errors';
 import { openIndexFiles } from '../format/folder';
 import type { IndexFile } from '../format/index-file';
 import { VARIANTS } from '../format/layout';
-import { checkCallback, checkOptions, checkPath, wrongType } from '../support/validate';
+import { checkCallback, checkIndexPaths, checkOptions, wrongType } from '../support/validate';
 import type { BuildOptions, ListedDocument } from '../types';
 import { writeIndex, writingTo } from './build';
 import { BUILD_OPTIONS, buildSettings, hasFixedBlocks, type Shape } from './settings';
@@ -59,11 +59,7 @@ export async function mergeIndexes(
   pathOrPaths: string | readonly string[],
   given: MergeOptions | undefined,
 ): Promise<IndexFile> {
-  const paths = Array.from(Array.isArray(pathOrPaths) ? pathOrPaths : [pathOrPaths], (path) =>
-    checkPath('path', path),
-  );
-  if (paths.length === 0)
-    throw new RangeError('paths must name at least one index file, but got an empty array');
+  const paths = checkIndexPaths(pathOrPaths);
   const { drop, ...options } = checkOptions(given, [...BUILD_OPTIONS, 'drop']);
   checkCallback('drop', drop);
   const { path, resources } = buildSettings(options);

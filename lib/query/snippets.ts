@@ -1,5 +1,6 @@
 import type { Snippets } from '../addon/binding';
 import { FmIndexError } from '../errors';
+import { isContinuation, LONGEST_CONTINUATION } from '../support/characters';
 import { LIMITS } from '../support/limits';
 import { checkInteger } from '../support/validate';
 import type { SearchHit, SearchOptions } from '../types';
@@ -13,11 +14,6 @@ export const SNIPPET_BYTES = 256;
 const NAME_COPIES = 3;
 /** Fetched beyond the context, to see whether its last character is whole. */
 export const LOOK_AHEAD = 1;
-const LONGEST_CONTINUATION = 3;
-
-function isContinuation(byte: number): boolean {
-  return (byte & 0xc0) === 0x80;
-}
 
 export function checkContext({ context = DEFAULT_CONTEXT }: SearchOptions): number {
   return checkInteger('context', context, 0, LIMITS.patternBytes);

@@ -1,8 +1,12 @@
-const LONGEST_CONTINUATION = 3;
+export const LONGEST_CONTINUATION = 3;
+
+export function isContinuation(byte: number): boolean {
+  return (byte & 0xc0) === 0x80;
+}
 
 /** A stretch of UTF-8, less any part of a character at either end. */
 export function wholeCharacters(text: Uint8Array, start: number, end: number): [start: number, end: number] {
-  const isInside = (at: number): boolean => at > 0 && at < text.length && (text[at] & 0xc0) === 0x80;
+  const isInside = (at: number): boolean => at > 0 && at < text.length && isContinuation(text[at]);
   let from = start;
   let to = end;
   while (from < Math.min(end, start + LONGEST_CONTINUATION) && isInside(from)) from++;

@@ -70,6 +70,15 @@ export function checkPath(name: string, value: unknown): string {
   return value;
 }
 
+export function checkIndexPaths(pathOrPaths: string | readonly string[]): string[] {
+  const paths = Array.from(Array.isArray(pathOrPaths) ? pathOrPaths : [pathOrPaths], (path) =>
+    checkPath('path', path),
+  );
+  if (paths.length === 0)
+    throw new RangeError('paths must name at least one index file, but got an empty array');
+  return paths;
+}
+
 export function checkSignal(value: unknown): AbortSignal | undefined {
   if (value === undefined || value instanceof AbortSignal) return value;
   throw wrongType('signal', 'an AbortSignal', value);
