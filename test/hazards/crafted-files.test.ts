@@ -13,14 +13,7 @@ import { FIXED_VARIANTS, randomBytes, VARIANTS, wordyText } from '../support/tex
 
 const SECONDS = Number(process.env.BLOCKFM_FUZZ_SECONDS ?? 0);
 const TIMEOUT_MS = 1000 * SECONDS + 600_000;
-const CODES = [
-  'ERR_CORRUPT',
-  'ERR_NOT_AN_INDEX',
-  'ERR_VERSION',
-  'ERR_COUNT_ONLY',
-  'ERR_UNSUPPORTED',
-  'ERR_TOO_LARGE',
-];
+const CODES = ['ERR_CORRUPT', 'ERR_NOT_AN_INDEX', 'ERR_VERSION', 'ERR_COUNT_ONLY', 'ERR_UNSUPPORTED'];
 
 const TEXT = wordyText(5000);
 const CORPUS = [{ text: TEXT, name: 'first', metadata: [1] }, '', { text: 'banana\0', name: 'last' }];
@@ -47,7 +40,9 @@ async function tolerate(work) {
   try {
     return await work();
   } catch (error) {
-    if (!(error instanceof FmIndexError && CODES.includes(error.code))) throw error;
+    // Only a query with a limit on its work gives this, and a made-up tree may branch without end.
+    const isTooBroad = error.code === 'ERR_TOO_LARGE' && error.message.includes('too broad');
+    if (!(error instanceof FmIndexError && (CODES.includes(error.code) || isTooBroad))) throw error;
   }
 }
 
