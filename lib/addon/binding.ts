@@ -104,6 +104,8 @@ type SpanArguments = [index: Collection, text: Uint8Array, minLength: number, mo
 interface Addon extends DocumentAddon, MatchAddon, OverlapAddon {
   setErrorFactory(makeError: (code: FmIndexErrorCode | 'ABORT_ERR', message: string) => Error): void;
   kernels(): string[];
+  /** The size of the pool for short jobs. */
+  quickThreads(): number;
   createControl(): Control;
   cancel(control: Control): void;
   progress(control: Control): number;

@@ -6,8 +6,9 @@
 //   sorting   reversed text 2 + suffix array 4 + marks 0.3 + rank
 //   writing   reversed text 2 + suffix array 4 + rank             and the anchors, and an output in memory
 //
-// A rank takes 4 bytes, 5 past 2^32 rows, and none in a first chunk. The chunk's alphabet is not known until it
-// is full. If it then fits a byte, so does the reversed text, and the byte left over holds the next chunk.
+// A rank takes 4 bytes (5 while ranking past 2^32 rows), and none in a first chunk. The chunk's alphabet is not
+// known until it is full. If it then fits a byte, so does the reversed text, and the byte left over holds the
+// next chunk.
 
 import { freemem, totalmem } from 'node:os';
 import { FmIndexError } from '../errors';
@@ -152,7 +153,7 @@ export class MemoryBudget {
     const extra = hasFixedBlocks(variant) ? 0 : BASELINE_BYTES;
     const anchors = sampleRate === 0 ? 0 : (ANCHOR_BYTES * rows) / (2 * sampleRate);
     const output = this.#inMemory ? old.residentBytes + this.#mostIndexBytes() * symbols : 0;
-    const sorted = (textBytes + SUFFIX_ARRAY_BYTES + rankBytes) * symbols;
+    const sorted = (textBytes + SUFFIX_ARRAY_BYTES + Math.min(rankBytes, 4)) * symbols;
     const sorting = sorted + MARK_BYTES * symbols;
     const writing = sorted + extra * symbols + anchors + output;
     return this.#base + old.residentBytes + Math.max(reading, ranking, sorting, writing);

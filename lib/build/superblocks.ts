@@ -74,13 +74,14 @@ export async function writeSuperblocks(
 ): Promise<Float64Array> {
   const { pass, rows, shape, threads, writer, supervisor } = context;
   const quad = usesQuadTrees(shape.variant);
-  const limiter = new Limiter(threads);
+  // Where the addon's pool is limit enough, jobs wait there, and start with no turn of the event loop.
+  const limiter = new Limiter(threads < native.quickThreads() ? threads : Number.POSITIVE_INFINITY);
   const startBytes = supervisor.bytes;
   let seen: Promise<Float64Array> = Promise.resolve(new Float64Array(SYMBOLS));
   await supervisor.run((control) =>
     inOrder(
       recipe.count,
-      2 * threads,
+      3 * threads,
       async (superblock) => {
         const { begin, end, unitStarts } = recipe.slice(superblock);
         const reading = limiter.run(() =>

@@ -18,6 +18,8 @@ Napi::Value kernels(Call call) {
   return names;
 }
 
+Napi::Value quickThreads(Call call) { return toNumber(call.Env(), Instance::cores()); }
+
 Napi::Value createControl(Call call) { return wrap(call.Env(), std::make_shared<Control>()); }
 
 Napi::Value cancel(Call call) {
@@ -41,6 +43,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   env.SetInstanceData(std::make_unique<Instance>(env).release());
   define<setErrorFactory>(exports, "setErrorFactory");
   define<kernels>(exports, "kernels");
+  define<quickThreads>(exports, "quickThreads");
   define<createControl>(exports, "createControl");
   define<cancel>(exports, "cancel");
   define<progress>(exports, "progress");

@@ -9,11 +9,8 @@
 #include "addon/handle.h"
 
 namespace blockfm::addon {
-namespace {
 
-size_t cores() { return std::max(1U, std::thread::hardware_concurrency()); }
-
-}  // namespace
+size_t Instance::cores() { return std::max(1U, std::thread::hardware_concurrency()); }
 
 Instance::Instance(Napi::Env env)
     : finished_(decltype(finished_)::New(env, "blockfm", 0, 1, this)),

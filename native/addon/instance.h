@@ -28,6 +28,7 @@ class Instance {
   Instance& operator=(const Instance&) = delete;
   ~Instance() = default;
 
+  static size_t cores();
   static Instance& of(Napi::Env env) { return *env.GetInstanceData<Instance>(); }
 
   // makeError(code, message) gives the public error class.

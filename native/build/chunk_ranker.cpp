@@ -30,7 +30,7 @@ void ChunkRanker::extend(std::span<Step> steps) const {
     Range& range = steps[i].range;
     range = {old_->file.edgeAfterBoundary(before[i].lo, range.lo),
              old_->file.edgeAfterBoundary(before[i].hi, range.hi)};
-    if (range.lo > range.hi || range.hi > ranks_.oldRows) old_->file.tree().failInconsistent();
+    if (range.lo > range.hi || range.hi > ranks_.old.rows) old_->file.tree().failInconsistent();
   }
 }
 
@@ -52,7 +52,7 @@ void ChunkRanker::runStripes(uint64_t part, uint64_t parts, Control& control) {
        window->firstStripe += kBatch) {
     window->stripes = std::min<uint64_t>(kBatch, lastStripe - window->firstStripe);
     window->ranges[0].fill(old_->allRows());
-    if (window->firstStripe == 0) window->ranges[0][0] = {ranks_.oldTerminatorRow, ranks_.oldTerminatorRow};
+    if (window->firstStripe == 0) window->ranges[0][0] = {ranks_.old.terminatorRow, ranks_.old.terminatorRow};
     for (uint64_t done = 0; done < stripeLength; done += window->length) {
       searchWindow(*window, done);
       keepWindow(*window, done);
@@ -100,7 +100,7 @@ bool ChunkRanker::skipToQuery(Gap& gap, Step& step) const {
     const bool startsStripe = (gap.next & lowBits(stripeShift_)) == 0;
     if (startsStripe || (movesWholeRange_[gap.next / 8] >> (gap.next % 8) & 1) == 0) {
       const uint64_t rank = ranks_[gap.next - 1];
-      if (rank > ranks_.oldRows) old_->file.tree().failInconsistent();
+      if (rank > ranks_.old.rows) old_->file.tree().failInconsistent();
       step = {{rank, rank}, (*chunk_)[gap.next], 0};
       return true;
     }

@@ -11,9 +11,8 @@
 //   ranks     |-------- gap ---------|- exact -|-------- gap ---------|- exact -|
 //
 //   1. `runStripes` searches from the range of all rows. The true rank lies within the range, so once the
-//   text
-//      read is not in the old text, the range is empty and the ranks are exact. Until then it notes its low
-//      end.
+//      text read is not in the old text, the range is empty and the ranks are exact. Until then it notes its
+//      low end.
 //   2. `fillGaps` goes on from each stripe's last exact rank through the gap that follows. A symbol that kept
 //      the range's size moved every rank in it alike, so it needs no query, and a long copy of old text costs
 //      little more than new text.
@@ -29,38 +28,39 @@
 
 namespace blockfm {
 
+// What a chunk needs to know of the text before it. Without one, only the empty prefix comes before.
+struct OldText {
+  uint64_t rows = 1;
+  uint64_t terminatorRow = 0;
+  Symbol lastSymbol = kBoundary;
+
+  bool exists() const { return rows > 1; }
+};
+
 // For each prefix that a chunk adds to an index's text, how many of the old rows come before it.
 // Entry i is for the prefix that ends with the chunk's symbol i.
 class ChunkRanks {
  public:
-  // With no old text, only the empty prefix comes before.
   ChunkRanks() = default;
-  ChunkRanks(const IndexFile& old, uint64_t size)
-      : oldRows(old.rows()),
-        oldTerminatorRow(old.header().terminatorRow),
-        oldLastSymbol(old.alphabet().symbolAt(oldTerminatorRow)),
+  ChunkRanks(const IndexFile& file, uint64_t size)
+      : old{file.rows(), file.header().terminatorRow, file.alphabet().symbolAt(file.header().terminatorRow)},
         low_(size),
-        high_(oldRows >> 32 != 0 ? size : 0) {}
-
-  bool hasOldText() const { return oldRows > 1; }
+        high_(old.rows >> 32 != 0 ? size : 0) {}
 
   uint64_t operator[](uint64_t i) const {
-    return low_[i] | (oldRows >> 32 != 0 ? uint64_t{high_[i]} << 32 : 0);
+    return low_[i] | (old.rows >> 32 != 0 ? uint64_t{high_[i]} << 32 : 0);
   }
 
   void set(uint64_t i, uint64_t rank) const {
     low_[i] = static_cast<uint32_t>(rank);
-    if (oldRows >> 32 != 0) high_[i] = static_cast<uint8_t>(rank >> 32);
+    if (old.rows >> 32 != 0) high_[i] = static_cast<uint8_t>(rank >> 32);
   }
 
-  void prefetchAt(uint64_t i) const {
-    prefetch(low_.data() + i);
-    if (oldRows >> 32 != 0) prefetch(high_.data() + i);
-  }
+  // The low 32 bits of each rank, for a later owner to use as it likes.
+  uint32_t* words() const { return low_.data(); }
+  void keepOnlyWords() { high_ = {}; }
 
-  uint64_t oldRows = 1;
-  uint64_t oldTerminatorRow = 0;
-  Symbol oldLastSymbol = kBoundary;
+  OldText old;
 
  private:
   PageArray<uint32_t> low_;

@@ -1,6 +1,7 @@
 #include "build/merged_rows.h"
 
 #include <algorithm>
+#include <cstring>
 
 namespace blockfm {
 namespace {
@@ -8,19 +9,29 @@ namespace {
 // The old file is read once from left to right, and leaves memory after this many rows.
 constexpr unsigned kResidentRowsShift = 22;
 
+// Most stretches of old rows are shorter than this, so one copy of a fixed size takes them with no branch.
+constexpr size_t kCopied = 16;
+
 // Puts each new symbol at its row, and the old ones, in order, in the places that are left.
 std::vector<Symbol> interleave(std::vector<Symbol> old, std::span<const Symbol> added,
                                std::span<const uint64_t> ranks, uint64_t firstOld) {
-  constexpr Symbol kFree = 0x8000;
-  std::vector<Symbol> merged(old.size() + added.size(), kFree);
-  for (size_t k = 0; k < added.size(); ++k) merged[ranks[k] - firstOld + k] = added[k];
-  old.push_back(0);
-  const Symbol* next = old.data();
-  for (Symbol& symbol : merged) {
-    const unsigned isFree = symbol / kFree;
-    symbol = static_cast<Symbol>(symbol % kFree | (*next & (0 - isFree)));
-    next += isFree;
+  const size_t oldCount = old.size();
+  std::vector<Symbol> merged(oldCount + added.size() + kCopied);
+  old.resize(oldCount + kCopied);
+  const Symbol* const from = old.data();
+  Symbol* to = merged.data();
+  size_t taken = 0;
+  for (size_t k = 0; k < added.size(); ++k, ++to) {
+    const size_t next = ranks[k] - firstOld;
+    do {
+      std::memcpy(to + taken, from + taken, kCopied * sizeof(Symbol));
+      taken += kCopied;
+    } while (taken < next);
+    to[next] = added[k];
+    taken = next;
   }
+  std::copy(from + taken, from + oldCount, to + taken);
+  merged.resize(oldCount + added.size());
   return merged;
 }
 
@@ -31,8 +42,8 @@ MergedRows::MergedRows(std::shared_ptr<const SortedChunk> chunk, std::shared_ptr
     : chunk_(std::move(chunk)),
       old_(std::move(old)),
       sampleRate_(sampleRate),
-      terminatorRow_(chunk_->ranks().oldTerminatorRow) {
-  require((old_ ? old_->file.rows() : 1) == chunk_->ranks().oldRows, "the chunk was ranked on another index");
+      terminatorRow_(chunk_->old().terminatorRow) {
+  require((old_ ? old_->file.rows() : 1) == chunk_->old().rows, "the chunk was ranked on another index");
   require(chunk_->keepsSamplesOf(sampleRate), "the chunk was sorted for another sample rate");
   if (!old_) return;
   require(old_->file.variant() <= Variant::kFixedBlockRrr, "only fixed blocks can be merged");
@@ -46,17 +57,18 @@ RowSlice MergedRows::read(uint64_t begin, uint64_t end, bool withSamples) const 
   expect(firstNew <= endNew && firstNew <= begin && endNew - firstNew <= end - begin);
   const uint64_t firstOld = begin - firstNew;
   const uint64_t endOld = end - endNew;
-  expect(endOld <= chunk_->ranks().oldRows);
+  expect(endOld <= chunk_->old().rows);
 
   const uint64_t textLength = size() - 1;
   const Sampling sampled(textLength, withSamples ? sampleRate_ : 0);
   std::vector<Symbol> added(endNew - firstNew);
-  const std::vector<SortedChunk::Prefix> prefixes = chunk_->readSymbols(firstNew, added, sampled);
   // With no old text every rank is 1, and only the first slice has a row to merge.
-  const bool hasOldText = chunk_->ranks().hasOldText();
+  const bool hasOldText = chunk_->old().exists();
   std::vector<uint64_t> ranks(hasOldText || firstOld < endOld ? added.size() : 0, 1);
+  const std::vector<SortedChunk::Prefix> prefixes = hasOldText
+                                                        ? chunk_->readRanked(firstNew, added, ranks, sampled)
+                                                        : chunk_->readSymbols(firstNew, added, sampled);
   if (hasOldText && !ranks.empty()) {
-    chunk_->readRanks(firstNew, ranks);
     expect(std::is_sorted(ranks.begin(), ranks.end()) && ranks.front() >= firstOld && ranks.back() <= endOld);
   }
 
@@ -97,10 +109,10 @@ uint64_t MergedRows::newRowsBefore(uint64_t row) const {
 
 std::vector<Symbol> MergedRows::oldSymbols(uint64_t begin, uint64_t end) const {
   std::vector<Symbol> symbols;
-  symbols.reserve(end - begin + 1);  // `interleave` adds one
+  symbols.reserve(end - begin + kCopied);  // for `interleave`
   symbols.resize(end - begin);
   if (old_) old_->blocks.decode(begin, symbols);
-  const uint64_t oldEnd = chunk_->ranks().oldTerminatorRow;
+  const uint64_t oldEnd = chunk_->old().terminatorRow;
   if (begin <= oldEnd && oldEnd < end) symbols[oldEnd - begin] = chunk_->firstSymbol();
   return symbols;
 }

@@ -22,7 +22,7 @@ class MergedRows {
   MergedRows(std::shared_ptr<const SortedChunk> chunk, std::shared_ptr<const RowIndex> old,
              uint64_t sampleRate);
 
-  uint64_t size() const { return chunk_->ranks().oldRows + chunk_->size(); }
+  uint64_t size() const { return chunk_->old().rows + chunk_->size(); }
   const SortedChunk& chunk() const { return *chunk_; }
 
   RowSlice read(uint64_t begin, uint64_t end, bool withSamples) const;

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "build/chunk_ranker.h"
+#include "build/ranked_symbols.h"
 #include "build/text_chunk.h"
 #include "platform/control.h"
 #include "platform/team.h"
@@ -31,7 +31,7 @@ class SortedChunk {
   SortedChunk(TextChunk& chunk, ChunkRanks ranks, uint64_t keptRate, Team& team, ProgressMeter meter);
 
   uint64_t size() const { return size_; }
-  const ChunkRanks& ranks() const { return ranks_; }
+  const OldText& old() const { return old_; }
   bool keepsSamplesOf(uint64_t rate) const { return keptRate_ == 1 || rate == 0 || rate == keptRate_; }
 
   // What now follows the old text. A boundary if the chunk is empty.
@@ -40,17 +40,18 @@ class SortedChunk {
   // For the k-th new row: how many of the chunk's symbols its prefix leaves out, if it is kept,
   uint32_t omitted(uint64_t k) const { return static_cast<uint32_t>(sa_[k + (k >= oldTextEntry_ ? 1 : 0)]); }
   // and how many old rows come before it.
-  uint64_t rank(uint64_t k) const { return ranks_.hasOldText() ? ranks_[size_ - 1 - omitted(k)] : 1; }
+  uint64_t rank(uint64_t k) const;
 
-  // These two read new rows from the k-th on, with prefetching. The first also gives the prefixes of the
-  // rows that are `wanted`, and of the whole text.
+  // These two read new rows from the k-th on, with prefetching, and give the prefixes of the rows that are
+  // `wanted`, and of the whole text. One is for a first chunk, and the other for a later one.
   std::vector<Prefix> readSymbols(uint64_t k, std::span<Symbol> out, Sampling wanted = {}) const;
-  void readRanks(uint64_t k, std::span<uint64_t> out) const;
+  std::vector<Prefix> readRanked(uint64_t k, std::span<Symbol> symbols, std::span<uint64_t> ranks,
+                                 Sampling wanted) const;
 
   // Rows of the whole BWT up to this one will not be read again. That frees memory only in a first chunk: in
   // a later one, finding a row searches all the ranks.
   void forgetRowsBefore(uint64_t row) {
-    if (!ranks_.hasOldText() && row > 0) sa_.discardFront(std::min(row - 1, size_));
+    if (!old_.exists() && row > 0) sa_.discardFront(std::min(row - 1, size_));
   }
 
   // Indexed by `omitted`, the length of the context that each new row shares with the one before. Only for
@@ -63,7 +64,7 @@ class SortedChunk {
   Coding assignCodes(const SymbolCounts& counts);
   template <class Code>
   void reverseInto(std::span<Code> text, const TextChunk& chunk, Coding& coding, Team& team,
-                   ProgressMeter meter) const;
+                   ProgressMeter meter);
   void readEntries(const int32_t* entries, std::span<Symbol> out, uint32_t firstRow, Sampling wanted,
                    std::vector<Prefix>& prefixes) const;
 
@@ -75,7 +76,8 @@ class SortedChunk {
   }
 
   uint64_t size_;
-  ChunkRanks ranks_;
+  OldText old_;
+  RankedSymbols ranked_;
   uint64_t keptRate_;
   Symbol firstSymbol_;
   bool wide_ = false;

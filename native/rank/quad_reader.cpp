@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstring>
+
+#include "rank/symbol_runs.h"
 
 namespace blockfm {
 namespace {
@@ -54,7 +57,7 @@ class BlockDecoder {
     Bytes digits(out.size());
     unpackUnits<Units>(units, start, digits);
 
-    // A leaf's child is its one symbol, whose cursor stays put.
+    // A leaf's child is one group of its symbol, whose cursor stays put.
     const std::array<uint32_t, 4> rows = countDigits(digits);
     std::array<std::vector<Symbol>, Units::kArity> children;
     std::array<const Symbol*, Units::kArity> firsts;
@@ -68,17 +71,20 @@ class BlockDecoder {
         const uint32_t childStart = link.childPosition(Units::rank(units, start, digit));
         if (!decode<DigitLines>(link.node(), childStart, child, depth + 1)) return false;
       } else {
-        child = {head_.symbolAt(4 * node + digit)};
+        child.assign(kGroup, head_.symbolAt(4 * node + digit));
       }
       firsts[digit] = child.data();
     }
     // The four cursors share a word, so that none waits in memory for its own last value.
     uint64_t cursors = 0;
-    for (size_t i = 0; i < out.size(); ++i) {
-      const size_t digit = digits[i];
-      out[i] = firsts[digit][static_cast<uint16_t>(cursors >> 16 * digit)];
-      cursors += strides[digit];
-    }
+    const uint8_t* const from = digits.data();
+    Symbol* const to = out.data();
+    forEachInGroups(from, out.size(), [&](size_t i, size_t length) BLOCKFM_INLINE_LAMBDA {
+      const size_t digit = from[i];
+      std::memcpy(to + i, firsts[digit] + static_cast<uint16_t>(cursors >> 16 * digit),
+                  length * sizeof(Symbol));
+      cursors += length * strides[digit];
+    });
     return true;
   }
 

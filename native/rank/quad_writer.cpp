@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "rank/quad_superblock.h"
+#include "rank/symbol_runs.h"
 
 namespace blockfm {
 namespace {
@@ -190,23 +191,32 @@ class QuadWriter {
       }
     }
 
-    Symbol* kept = symbols.data();
-    uint8_t* rootDigit = stringOf(tree, 0).digits.data() + starts[0];
-    for (const Symbol symbol : symbols) {
+    Symbol* const first = symbols.data();
+    Symbol* kept = first;
+    const auto keep = [&kept](Symbol symbol, unsigned turn, size_t count) BLOCKFM_INLINE_LAMBDA {
+      std::fill_n(kept, count, symbol);
+      kept += (turn >> 2 & 1) * count;
+    };
+    uint8_t* const root = stringOf(tree, 0).digits.data() + starts[0];
+    const auto atRoot = [&](size_t i, size_t count) BLOCKFM_INLINE_LAMBDA {
+      const Symbol symbol = first[i];
       const unsigned turn = turns[0][symbol];
-      *rootDigit++ = turn & 3;
-      *kept = symbol;
-      kept += turn >> 2;
-    }
+      std::fill_n(root + i, count, static_cast<uint8_t>(turn & 3));
+      keep(symbol, turn, count);
+    };
+    forEachInGroups(first, symbols.size(), atRoot);
     std::array<uint8_t*, Head::kMaxNodes> cursors;
     for (size_t node = 1; node < tree.nodes; ++node) cursors[node] = digits_.digits.data() + starts[node];
-    for (size_t level = 1; kept != symbols.data(); ++level) {
-      for (const Symbol symbol : std::span(symbols.data(), std::exchange(kept, symbols.data()))) {
+    for (size_t level = 1; kept != first; ++level) {
+      const auto below = [&](size_t i, size_t count) BLOCKFM_INLINE_LAMBDA {
+        const Symbol symbol = first[i];
         const unsigned turn = turns[level][symbol];
-        *cursors[turn >> 8]++ = turn & 3;
-        *kept = symbol;
-        kept += turn >> 2 & 1;
-      }
+        uint8_t* const out = cursors[turn >> 8];
+        cursors[turn >> 8] = out + count;
+        std::fill_n(out, count, static_cast<uint8_t>(turn & 3));
+        keep(symbol, turn, count);
+      };
+      forEachInGroups(first, std::exchange(kept, first) - first, below);
     }
   }
 

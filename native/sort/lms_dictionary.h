@@ -211,8 +211,9 @@ class LmsDictionary {
   Team& team_;
   PageArray<Slot> slots_;
   PageArray<Substring> substrings_;
-  // Apart from the members above, which every look-up reads.
-  alignas(64) std::atomic<int32_t> distinct_{1};
+  // Keeps what threads write out of the cache lines that every look-up reads.
+  [[maybe_unused]] std::array<uint8_t, 64> gap_{};
+  std::atomic<int32_t> distinct_{1};
   std::atomic<int64_t> probesLeft_;
 };
 
