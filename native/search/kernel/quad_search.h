@@ -35,8 +35,13 @@ class QuadSearch final : public Bwt {
       if (Isa::kFetchesPages) Isa::fetch(place.view->base);
     }
     walker.pad(moves.size());
-    walker.run(moves.size());
-    mapRows(moves, walker);
+    // A small batch would mostly wait for memory, so walks that have arrived go ahead of the deeper ones.
+    size_t mapped = 0;
+    walker.run(moves.size(), [&](size_t arrivals) {
+      if (arrivals > mapped && moves.size() <= kBatch / 2)
+        mapRows<true>(moves, walker, std::exchange(mapped, arrivals), arrivals);
+    });
+    mapRows<false>(moves, walker, mapped, moves.size());
   }
 
  private:
@@ -66,7 +71,7 @@ class QuadSearch final : public Bwt {
     const size_t count = placeEdges(steps, probes);
     probes.walker.pad(count);
     findLeaves(probes, count);
-    probes.walker.run(count);
+    probes.walker.run(count, [](size_t /*arrivals*/) {});
     deliver(steps, probes, count);
   }
 
@@ -214,10 +219,14 @@ class QuadSearch final : public Bwt {
   }
 
   // From leaves to symbols, to their end rows, to rows. The loop is short enough to overlap its own misses.
-  BLOCKFM_NOINLINE BLOCKFM_FLATTEN void mapRows(std::span<Move> moves, const Reader& walker) const {
+  // With kFetchesHeads, it also asks for the heads of the next step.
+  template <bool kFetchesHeads>
+  BLOCKFM_NOINLINE BLOCKFM_FLATTEN void mapRows(std::span<Move> moves, const Reader& walker, size_t begin,
+                                                size_t end) const {
+    const QuadPartition::Finder finder = partition_.finder();
     const QuadPartition& partition = partition_;
     const uint64_t rows = file_.rows();
-    for (size_t i = 0; i < moves.size(); ++i) {
+    for (size_t i = begin; i < end; ++i) {
       const size_t walk = walker.arrived.walk[i];
       const size_t link = walker.arrived.second[i];
       const Head& head = walker.headOf(walk);
@@ -230,6 +239,9 @@ class QuadSearch final : public Bwt {
       }
       partition.expect(row < rows && offset != 0);
       moves[walk].row = row;
+      if constexpr (kFetchesHeads) {
+        if (const QuadView* next = partition.peek(row)) prefetch(finder.headIn(*next, row));
+      }
       moves[walk].symbol = static_cast<uint32_t>(symbol);
     }
   }

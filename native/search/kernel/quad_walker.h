@@ -75,11 +75,12 @@ class QuadWalker {
     for (size_t lane = 0; lane < kWidth; ++lane) Isa::fetch(addresses[lane]);
   }
 
-  // After `pad`.
-  BLOCKFM_INLINE void run(size_t count) {
+  // After `pad`. While the lines of a round are on their way, it calls meanwhile(how many have arrived).
+  template <class Meanwhile>
+  BLOCKFM_INLINE void run(size_t count, Meanwhile meanwhile) {
     launch(count);
-    if (binary_.size > 0) round<BitRuns>(binary_);
-    while (quad_.size > 0) round<DigitLines>(quad_);
+    if (binary_.size > 0) round<BitRuns>(binary_, meanwhile);
+    while (quad_.size > 0) round<DigitLines>(quad_, meanwhile);
   }
 
  private:
@@ -189,10 +190,11 @@ class QuadWalker {
     arrivals_ = done;
   }
 
-  template <class Units, class From>
-  BLOCKFM_INLINE void round(From& from) {
+  template <class Units, class From, class Meanwhile>
+  BLOCKFM_INLINE void round(From& from, Meanwhile meanwhile) {
     Aims<Units> aims;
     aimFirst(from, aims);
+    meanwhile(arrivals_);
     crossAll(from, aims);
   }
 
