@@ -13,7 +13,8 @@ import { jsonlParser, parseJson } from '../../lib/input/json';
 import { readPatterns } from '../../lib/input/read-patterns';
 import { badRecordHandler, parseLines, plainLineParser } from '../../lib/input/records';
 import { Warnings } from '../../lib/input/warnings';
-import { bytesOf, collect, FUZZ_TIMEOUT, fuzz, inPieces, pieceSizes, scratchFile } from '../support/input';
+import { FUZZ_TIMEOUT, fuzz } from '../support/fuzz';
+import { bytesOf, collect, inPieces, pieceSizes, scratchFile } from '../support/input';
 import { SAMPLE_TEXT, SAMPLE_ZSTD, storedFrame } from '../support/zstd-samples';
 
 const refuse = badRecordHandler(false, new Warnings());

@@ -5,10 +5,12 @@ import { parquetMetadata } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { expect, test } from 'vitest';
-import { checkHeader } from '../../lib/input/parquet/page';
+import { loadLibrary } from '../../lib/input/parquet/library';
+import { checkHeader, unpackPage } from '../../lib/input/parquet/page';
 import { readDocuments } from '../../lib/input/read-documents';
 import { inputProgressOf } from '../../lib/support/input-progress';
-import { FUZZ_TIMEOUT, fuzz, readAll, scratchFile } from '../support/input';
+import { FUZZ_TIMEOUT, fuzz } from '../support/fuzz';
+import { readAll, scratchFile } from '../support/input';
 import { folderOf } from '../support/scratch';
 import { storedFrame } from '../support/zstd-samples';
 
@@ -174,6 +176,40 @@ test('deltas are read, and a negative number of miniblocks in either header is r
   }
 });
 
+/** Of an uncompressed file with one flat column. The writer knows only version 2. */
+async function firstPageAsVersion1(file) {
+  const { buffer } = new Uint8Array(file);
+  const reader = { view: new DataView(buffer), offset: 4 };
+  const { uncompressed_page_size: size, data_page_header_v2: details } = parquetHeader(reader);
+  const page = Buffer.concat([Buffer.alloc(4), file.subarray(reader.offset, reader.offset + size)]);
+  page.writeUInt32LE(details.definition_levels_byte_length);
+  const library = await loadLibrary();
+  const root = library.parquetSchema(parquetMetadata(buffer));
+  const v1 = { type: 'DATA_PAGE', uncompressed_page_size: page.length, data_page_header: details };
+  return { library, page, v1, decoder: { schemaPath: [root, root.children[0]], codec: 'UNCOMPRESSED' } };
+}
+
+test('a wrong count of deltas does not hide the header after them', async () => {
+  const data = Array.from({ length: 400 }, (_, i) => (i % 4 === 0 ? null : `row ${i * i}`));
+  const columnData = [{ name: 'text', data, encoding: 'DELTA_BYTE_ARRAY' }];
+  const file = Buffer.from(parquetWriteBuffer({ columnData, codec: 'UNCOMPRESSED' }));
+  const header = Buffer.of(0x80, 0x01, 0x04, 0xac, 0x02);
+  const [first, second] = [file.indexOf(header), file.lastIndexOf(header)];
+  // A count of 1, in two bytes.
+  file.set([0x81, 0x00], first + 3);
+  const read = () => readAll(scratchFile('a', file), { skipBad: true });
+  expect((await read()).texts).toEqual(data.filter((text) => text !== null));
+  file.set([0xff, 0xff, 0xff, 0xff, 0x0f, 1, 1, 1], second + 2);
+  await expect(read()).rejects.toThrow('the header of some deltas is wrong');
+
+  // As a page of version 1, whose nulls are known only from its levels.
+  const { library, page, v1, decoder } = await firstPageAsVersion1(file);
+  const unpack = () => unpackPage(library, page, v1, decoder, data.length);
+  expect(unpack).toThrow('the header of some deltas is wrong');
+  page.set([...header, 0, 0, 0, 0, 0], page.indexOf(Buffer.of(0x80, 0x01, 0xff, 0xff)));
+  expect(unpack()).toEqual(page);
+});
+
 test('damage anywhere gives all the rows or an input error', { timeout: FUZZ_TIMEOUT }, () => {
   const path = scratchFile('a.parquet', '');
   const rows = Array.from({ length: 30 }, (_, id) => ({
@@ -184,6 +220,8 @@ test('damage anywhere gives all the rows or an input error', { timeout: FUZZ_TIM
   const files = ['UNCOMPRESSED', 'SNAPPY', 'ZSTD'].map((codec) =>
     chatsOf(rows, { codec, pageSize: 64, rowGroupSize: 20 }),
   );
+  const deltas = [{ name: 'text', data: rows.map(({ text }) => text), encoding: 'DELTA_BYTE_ARRAY' }];
+  files.push(Buffer.from(parquetWriteBuffer({ columnData: deltas, codec: 'UNCOMPRESSED' })));
   return fuzz(
     fc.constantFrom(...files),
     fc.nat(),

@@ -45,16 +45,3 @@ export function inPieces(bytes, sizes) {
 }
 
 export const pieceSizes = fc.array(fc.integer({ min: 1, max: 40 }), { minLength: 1, maxLength: 5 });
-
-const fuzzMilliseconds = 1000 * Number(process.env.BLOCKFM_FUZZ_SECONDS ?? 0);
-
-export const FUZZ_TIMEOUT = 120_000 + fuzzMilliseconds;
-
-/** Checks a property 200 times, or for BLOCKFM_FUZZ_SECONDS. */
-export async function fuzz(...arbitrariesAndCheck) {
-  const property = fc.asyncProperty(...arbitrariesAndCheck);
-  const deadline = Date.now() + fuzzMilliseconds;
-  let { seed } = fc.readConfigureGlobal();
-  do await fc.assert(property, { numRuns: 200, seed: seed++ });
-  while (Date.now() < deadline);
-}

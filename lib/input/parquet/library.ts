@@ -26,6 +26,7 @@ export async function loadLibrary() {
     ]);
   const { assembleNested } = await import('hyparquet/src/assemble.js');
   const { decompressPage } = await import('hyparquet/src/datapage.js');
+  const { readRleBitPackedHybrid } = await import('hyparquet/src/encoding.js');
   const { getTreePath, getMaxRepetitionLevel, getMaxDefinitionLevel } = await import(
     'hyparquet/src/schema.js'
   );
@@ -39,6 +40,7 @@ export async function loadLibrary() {
     assembleNested,
     getTreePath,
     decompressPage,
+    readRuns: readRleBitPackedHybrid,
     highestLevels: (path: SchemaTree[]) => [getMaxRepetitionLevel(path), getMaxDefinitionLevel(path)],
     parsers,
     decompressors,

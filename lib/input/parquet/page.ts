@@ -42,21 +42,24 @@ function readVarint(page: Buffer, start: number): [number, number] {
   return [value, offset];
 }
 
-/** The library reads these sizes as signed, and would go back over the same bytes for ever. Gives the end. */
-function checkDeltas(page: Buffer, start: number, values: number): number {
+/**
+ * The library reads these sizes as signed, and would go back over the same bytes for ever. It takes as many
+ * deltas as there are values `present`, whatever their header says. Gives the end.
+ */
+function checkDeltas(page: Buffer, start: number, present: number): number {
   const [blockSize, afterSize] = readVarint(page, start);
   const [miniblocks, afterMiniblocks] = readVarint(page, afterSize);
-  const [count, afterCount] = readVarint(page, afterMiniblocks);
+  const [, afterCount] = readVarint(page, afterMiniblocks);
   const each = blockSize / miniblocks;
-  const isSound = blockSize <= MOST_VALUES && each >= 8 && each % 8 === 0 && count <= values;
+  const isSound = blockSize <= MOST_VALUES && each >= 8 && each % 8 === 0;
   if (start < page.length && !isSound) {
     throw new Error('the header of some deltas is wrong');
   }
   let [, offset] = readVarint(page, afterCount);
-  for (let seen = 1; seen < count && offset < page.length; ) {
+  for (let seen = 1; seen < present && offset < page.length; ) {
     const [, widths] = readVarint(page, offset);
     offset = widths + miniblocks;
-    for (let i = 0; i < miniblocks && seen < count; i++, seen += each)
+    for (let i = 0; i < miniblocks && seen < present; i++, seen += each)
       offset += (each * page[widths + i]) / 8;
   }
   return offset;
@@ -95,6 +98,24 @@ function checkLevels(
   return offset;
 }
 
+/** The values that are not null. The levels must have been checked. */
+function countPresent(
+  library: Library,
+  page: Buffer,
+  { data_page_header_v2: version2 }: PageHeader,
+  { schemaPath }: ColumnDecoder,
+  values: number,
+): number {
+  if (version2) return values - version2.num_nulls;
+  const [repetition, definition] = library.highestLevels(schemaPath);
+  if (definition === 0) return values;
+  const view = new DataView(page.buffer, page.byteOffset, page.length);
+  const offset = repetition > 0 ? SIZE_BYTES + page.readUInt32LE(0) : 0;
+  const levels = new Array<number>(values);
+  library.readRuns({ view, offset }, 32 - Math.clz32(definition), levels);
+  return levels.reduce((present, level) => present + Number(level === definition), 0);
+}
+
 function unpack(
   library: Library,
   stored: Uint8Array,
@@ -130,9 +151,10 @@ export function unpackPage(
   const start = checkLevels(library, page, header, decoder, values);
   const { encoding = '' } = header.data_page_header_v2 ?? header.data_page_header ?? {};
   if (encoding.startsWith('DELTA_')) {
-    const end = checkDeltas(page, start, values);
+    const present = countPresent(library, page, header, decoder, values);
+    const end = checkDeltas(page, start, present);
     // These have the lengths of their prefixes, and then those of their suffixes.
-    if (encoding === 'DELTA_BYTE_ARRAY') checkDeltas(page, end, values);
+    if (encoding === 'DELTA_BYTE_ARRAY') checkDeltas(page, end, present);
   }
   if (encoding !== 'RLE' && !encoding.endsWith('_DICTIONARY')) return page;
   if (decoder.type === 'BOOLEAN') checkRuns(page, start + SIZE_BYTES, 1, values);
