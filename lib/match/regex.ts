@@ -86,7 +86,9 @@ class Translator {
     const members = (
       node.type === 'CharacterClass' ? node.elements : [node]
     ) as AST.ClassRangesCharacterClassElement[];
-    const listed = union(members.map((member) => this.#member(member, ignoreCase)));
+    // A property has hundreds of ranges, so repeating one would be costly.
+    const distinct = new Map(members.map((member) => [member.raw, member]));
+    const listed = union(Array.from(distinct.values(), (member) => this.#member(member, ignoreCase)));
     const matched = ignoreCase ? withAllCases(listed) : listed;
     return node.type === 'CharacterClass' && node.negate ? complement(matched) : matched;
   }

@@ -1,20 +1,23 @@
 // Unicode's tables, read out of V8 so that they are those of its RegExp. What runs there is a single class,
 // which takes linear time.
+import { Pacer } from '../support/pacer';
 import { type CodePoints, END_OF_UNICODE, membersOf, only, rangesOf, union } from './code-points';
 
 const END_OF_ASCII = 0x80;
 /** The later planes have no letter with a case. */
 const END_OF_CASES = 0x20000;
-const MOST_CACHED = 256;
+const PLANE = 0x10000;
+/** More than there are ways to spell a property. */
+const MOST_CACHED = 4096;
 
 export const LONG_S = 0x17f;
 export const KELVIN_SIGN = 0x212a;
 
-/** Every character below `end`, in order. */
-function allCharacters(end: number): string {
-  const units = new Uint16Array(2 * end);
+/** Every character of the plane that begins at `first`, in order. */
+function planeFrom(first: number): string {
+  const units = new Uint16Array(2 * PLANE);
   let length = 0;
-  for (let codePoint = 0; codePoint < end; codePoint++) {
+  for (let codePoint = first; codePoint < first + PLANE; codePoint++) {
     if (codePoint > 0xffff) {
       units[length++] = 0xd7c0 + (codePoint >> 10);
       units[length++] = 0xdc00 + (codePoint & 0x3ff);
@@ -27,33 +30,64 @@ function allCharacters(end: number): string {
 
 const codePointOf = (character: string): number => character.codePointAt(0) as number;
 
-function scan(characterClass: string, flags: string, end: number): CodePoints {
+/** Pauses after each plane, which takes some milliseconds. */
+function* scanning(characterClass: string, flags: string, end: number): Generator<undefined, CodePoints> {
   const edges: number[] = [];
   // A longer run could overflow V8's stack.
-  for (const [run] of allCharacters(end).matchAll(new RegExp(`${characterClass}{1,4096}`, `g${flags}`))) {
-    const start = codePointOf(run);
-    if (edges.at(-1) === start) edges.pop();
-    else edges.push(start);
-    edges.push(codePointOf(Array.from(run.slice(-2)).at(-1) as string) + 1);
+  const runs = new RegExp(`${characterClass}{1,4096}`, `g${flags}`);
+  for (let first = 0; first < end; first += PLANE) {
+    for (const [run] of planeFrom(first).matchAll(runs)) {
+      const start = codePointOf(run);
+      if (edges.at(-1) === start) edges.pop();
+      else edges.push(start);
+      edges.push(codePointOf(Array.from(run.slice(-2)).at(-1) as string) + 1);
+    }
+    yield;
   }
   return edges;
 }
 
+function atOnce(steps: Generator<undefined, CodePoints>): CodePoints {
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+  }
+}
+
 const scanned = new Map<string, CodePoints>();
 
-/** What a class of single characters matches, such as `\p{L}`. A new one takes some tens of milliseconds. */
-export function charactersOf(characterClass: string, flags: string): CodePoints {
+function* lookingUp(characterClass: string, flags: string): Generator<undefined, CodePoints> {
   const key = `${flags}/${characterClass}`;
-  const set = scanned.get(key) ?? scan(characterClass, flags, END_OF_UNICODE);
+  const set = scanned.get(key) ?? (yield* scanning(characterClass, flags, END_OF_UNICODE));
   if (scanned.size >= MOST_CACHED) scanned.clear();
   scanned.set(key, set);
   return set;
 }
 
+/** What a class of single characters matches, such as `\p{L}`. A new one takes some tens of milliseconds. */
+export function charactersOf(characterClass: string, flags: string): CodePoints {
+  return atOnce(lookingUp(characterClass, flags));
+}
+
+/** Makes later use of these properties quick, without holding up the event loop. Passes over unknown ones. */
+export async function learnProperties(names: Iterable<string>, signal: AbortSignal): Promise<void> {
+  const pacer = new Pacer(signal);
+  for (const name of names) {
+    try {
+      for (const _ of lookingUp(`\\p{${name}}`, 'u')) await pacer.breathe();
+    } catch (error) {
+      if (!(error instanceof SyntaxError)) throw error;
+      await pacer.breathe();
+    }
+  }
+}
+
 let casedLetters: string | undefined;
 
 function lettersWithCases(): string {
-  casedLetters ??= String.fromCodePoint(...membersOf(scan('[\\p{CWCM}\\p{CWCF}]', 'u', END_OF_CASES)));
+  casedLetters ??= String.fromCodePoint(
+    ...membersOf(atOnce(scanning('[\\p{CWCM}\\p{CWCF}]', 'u', END_OF_CASES))),
+  );
   return casedLetters;
 }
 

@@ -3,6 +3,7 @@ import { FmIndexError } from '../errors';
 import { checkBases, firstNonBase } from '../match/dna';
 import { checkMatching, checkRegExpRules, isExact, TUNING, type Tunable } from '../match/options';
 import { regExpOf } from '../match/regex-syntax';
+import { learnProperties } from '../match/unicode';
 import type { Matching, PackedPatterns } from '../types';
 import { asClientError } from './fields';
 import { DEFAULT_LIMITS } from './limits';
@@ -22,6 +23,7 @@ const EDGES_PER_QUERY_BYTE = 32;
 export class Matcher {
   readonly options: Matching & Tunable;
   private readonly tuning: { mostWork: number; mostEdges: number };
+  private readonly properties = new Set<string>();
   readonly isExact: boolean;
   /** Whether hits are to have a length and errors. */
   readonly isDetailed: boolean;
@@ -74,7 +76,10 @@ export class Matcher {
   async run<T>(attempt: Attempt<T>): Promise<T> {
     const { scheduler, signal, limits } = this.query;
     try {
-      return await scheduler.run(signal, attempt);
+      return await scheduler.run(signal, async (running) => {
+        if (this.properties.size > 0) await learnProperties(this.properties, running.signal);
+        return attempt(running);
+      });
     } catch (error) {
       const code = error instanceof FmIndexError ? error.code : undefined;
       const { message } = error as Error;
@@ -97,11 +102,13 @@ export class Matcher {
     if (!this.fields.regex) return bytes;
     if (!isUtf8(bytes)) throw badRequest(`${name} must be UTF-8 to be a regular expression`);
     const source = bytes.toString();
-    if (new Set(source.match(/\\p\{[^{}]*\}/gi)).size > MOST_PROPERTIES)
+    const properties = new Set(Array.from(source.matchAll(/\\p\{([^{}]*)\}/gi), ([, name]) => name));
+    if (properties.size > MOST_PROPERTIES)
       throw new HttpError(
         'ERR_TOO_LARGE',
         `${name} has more than ${MOST_PROPERTIES} different Unicode properties`,
       );
+    for (const property of properties) this.properties.add(property);
     return regExpOf(source);
   }
 }

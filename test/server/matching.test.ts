@@ -24,6 +24,7 @@ test.each([
   ['the', { ignoreCase: true }, starts('the', 'i')],
   ['the', { ignoreCase: false }, starts('the')],
   ['[a-z]+at\\b', { regex: true }, starts('[a-z]+at\\b')],
+  ['\\p{Lu}[\\P{Lu}\\P{Lu}]', { regex: true }, starts('[A-Z][^A-Z]')],
   ['(?i)c.t', { regex: true }, starts('c.t', 'i')],
   ['cat', { mismatches: 1 }, starts('.at|c.t|ca.', 's')],
   ['cobat', { edits: 1 }, starts('coat')],
@@ -57,6 +58,7 @@ test.each([
   ['a', { ignoreCase: 'yes' }, 400, /ignoreCase must be true or false/],
   ['AC GT', { dna: true }, 400, /IUPAC/],
   ['\\p{L}\\p{M}\\p{N}\\p{P}\\P{S}', { regex: true }, 413, /4 different Unicode properties/],
+  ['a\\p{Nothing}', { regex: true }, 400, /at character \d+/],
   ['(a{1000}){100}', { regex: true }, 413, /more than 32768 edges/],
 ])('%s with %j is a %i', async (pattern, options, status, cause) => {
   const answers = [
