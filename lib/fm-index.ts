@@ -25,6 +25,7 @@ import { listLater, listNow, locateListing, searchListing, spanListing } from '.
 import { locateMany } from './query/many-hits';
 import { OpenFiles } from './query/open-files';
 import { type Overlap, type OverlapOptions, overlap } from './query/overlap';
+import type { MatchArguments, WithMatching } from './query/overloads';
 import { LIMITS } from './support/limits';
 import {
   checkBoolean,
@@ -51,7 +52,6 @@ import type {
   ListedDocument,
   LocateManyOptions,
   LocateOptions,
-  MatchArguments,
   MatchDetails,
   Matching,
   NextByte,
@@ -64,7 +64,6 @@ import type {
   SharedSpansOptions,
   Text,
   Threaded,
-  WithMatching,
 } from './types';
 
 /** @internal For the command, which is part of the package. */

@@ -69,14 +69,6 @@ export interface MatchDetails {
   strand?: '+' | '-';
 }
 
-/** The options of a call whose hits are sure to have `MatchDetails`. */
-export type WithMatching<Options> = Options &
-  { [Name in keyof Matching]-?: Required<Pick<Matching, Name>> }[keyof Matching];
-
-/** The arguments of such a call. */
-export type MatchArguments<Options> =
-  [query: RegExp, options?: Options] | [query: Query, options: WithMatching<Options>];
-
 /**
  * `fixed-block` is the fastest and `fixed-block-rrr` the smallest. The other three are baselines to compare
  * with: they hold up to 2 GiB of text, and cannot be appended to.
