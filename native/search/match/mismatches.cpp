@@ -148,8 +148,9 @@ class MismatchFinder final : public Finder {
   void findGroup(const Index& index, const Meanings& meanings, uint32_t begin, uint32_t end,
                  Findings& findings) const {
     const uint64_t locating = index.anchors.spacing() + 1;
-    const MismatchWalk::Limits limits{
-        begin, end - begin, std::min(kMostRunsInGroup / 2, batch_.mostWork / locating), findings.keepsHits()};
+    const MismatchWalk::Limits limits{begin, end - begin,
+                                      std::min<uint64_t>(kMostRunsInGroup / 2, batch_.mostWork / locating),
+                                      findings.keepsHits()};
     MismatchWalk filter(index, meanings, limits);
     for (uint32_t query = begin; query < end; ++query)
       addProbes(filter, query, cutsFor(index, batch_.patterns[query].size()), batch_.mostWork);
