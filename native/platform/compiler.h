@@ -47,6 +47,8 @@ namespace blockfm {
 BLOCKFM_INLINE void prefetch(const void* address) {
 #if defined(__GNUC__) || defined(__clang__)
   __builtin_prefetch(address);
+  // Without this, GCC takes a function that only prefetches to have no effect, and drops calls of it.
+  asm volatile("");
 #elif defined(BLOCKFM_X64)
   _mm_prefetch(static_cast<const char*>(address), _MM_HINT_T0);
 #else

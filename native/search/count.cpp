@@ -16,6 +16,9 @@ constexpr size_t kGroup = 2048;
 // Up to this many searches are faster one after the other than as a batch.
 constexpr size_t kMostAlone = 2;
 
+// A whole group's buckets would not stay in the nearest cache.
+constexpr size_t kBucketsAhead = 32;
+
 struct Search {
   Range range;
   const uint8_t* next;
@@ -80,7 +83,6 @@ class GroupSearch {
     Search& search = searches_[number];
     if (static_cast<size_t>(search.end - search.next) < PrefixTable::kStride) return;
     search.key = PrefixTable::keyOf(node, search.next);
-    index_.prefixes.prefetchFor(search.key);
     inTrie_[inTrie++] = number;
   }
 
@@ -88,7 +90,12 @@ class GroupSearch {
   size_t followPrefixes(size_t count) {
     size_t inTrie = 0;
     size_t missed = 0;
+    const auto fetchBucket = [&](size_t i) {
+      if (i < count) index_.prefixes.prefetchFor(searches_[inTrie_[i]].key);
+    };
+    for (size_t i = 0; i < kBucketsAhead; ++i) fetchBucket(i);
     for (size_t i = 0; i < count; ++i) {
+      fetchBucket(i + kBucketsAhead);
       const uint32_t number = inTrie_[i];
       Search& search = searches_[number];
       const PrefixTable::Node node = index_.prefixes.find(search.key, search.range);

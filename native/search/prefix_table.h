@@ -37,10 +37,11 @@ class PrefixTable {
   Node find(uint64_t key, Range& range) const {
     const size_t index = bucketOf(key);
     const Bucket& bucket = buckets_[index];
-    unsigned matches = 0;
-    for (unsigned way = 0; way < kWays; ++way) {
-      matches |= static_cast<unsigned>(bucket.keys[way].load(std::memory_order_acquire) == key) << way;
-    }
+    const auto match = [&](unsigned way) {
+      return static_cast<unsigned>(bucket.keys[way].load(std::memory_order_acquire) == key) << way;
+    };
+    static_assert(kWays == 4);
+    const unsigned matches = match(0) | match(1) | match(2) | match(3);
     if (matches == 0) return kNone;
     const unsigned way = std::countr_zero(matches);
     const uint64_t value = bucket.values[way].load(std::memory_order_relaxed);

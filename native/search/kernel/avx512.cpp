@@ -17,6 +17,9 @@ struct Avx512 : ScalarIsa {
   using Lanes = Avx512Lanes<true>;
   using Rrr = Avx2Rrr<Avx512>;
 
+  // Processors with this instruction set keep many more misses in flight.
+  static constexpr size_t kWalksAhead = 96;
+
   // One vector popcount. A shift of 64 or more clears a word, and one of 0 keeps it whole.
   static uint32_t countOnes(const uint8_t* run, uint64_t count) {
     const __m256i unwanted = _mm256_subs_epu16(_mm256_setr_epi64x(64, 128, 192, 256),

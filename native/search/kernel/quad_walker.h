@@ -4,7 +4,7 @@
 // those that go on back into a queue, so that vectors stay full and no branch depends on the data. Links
 // describe themselves, so the walks of a round need not be at one depth. There is one round for the binary
 // roots, and then rounds of digits until none is left. Within a round, cache lines are asked for
-// Isa::kWalksAhead walks before they are read. Asking much earlier is slower, since a processor drops
+// Isa::kWalksAhead walks before they are read. Asking too early is slower, since some processors drop
 // prefetches that come faster than memory answers.
 #pragma once
 
