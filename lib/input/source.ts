@@ -51,7 +51,7 @@ export function rawPieces(source: Source): Pieces {
     source.consumed = content.length;
     return [content];
   }
-  if (path !== undefined) return metered(source, filePieces(name, path));
+  if (path !== undefined) return metered(source, filePieces(name, path, source.size !== undefined));
   // Node would present a folder as an empty stream.
   if (fstatSync(0).isDirectory()) throw inputError(name, 'it is a folder; give its path instead');
   return metered(source, process.stdin);
@@ -66,21 +66,33 @@ async function* metered(source: Source, pieces: AsyncIterable<Buffer>): AsyncGen
   }
 }
 
-async function* filePieces(name: string, path: string | Buffer): AsyncGenerator<Buffer> {
+async function nextPiece(descriptor: number): Promise<Buffer> {
+  const piece = Buffer.allocUnsafe(PIECE_BYTES);
+  const { bytesRead } = await readFile(descriptor, piece, 0, PIECE_BYTES, null);
+  // A view would keep the whole piece alive for the sake of a few bytes from a pipe.
+  return bytesRead === PIECE_BYTES ? piece : Buffer.from(piece.subarray(0, bytesRead));
+}
+
+/** A regular file is read one piece ahead. A pipe is not, since a read that waits would hold up the close. */
+async function* filePieces(name: string, path: string | Buffer, isRegular: boolean): AsyncGenerator<Buffer> {
   const descriptor = await openFile(path, 'r');
+  let ahead: Promise<Buffer> | undefined;
+  let settled: Promise<unknown> | undefined;
   try {
     for (;;) {
-      const piece = Buffer.allocUnsafe(PIECE_BYTES);
-      const { bytesRead } = await readFile(descriptor, piece, 0, PIECE_BYTES, null);
-      if (bytesRead === 0) return;
-      // A view would keep the whole piece alive for the sake of a few bytes from a pipe.
-      yield bytesRead === PIECE_BYTES ? piece : Buffer.from(piece.subarray(0, bytesRead));
+      const piece = await (ahead ?? nextPiece(descriptor));
+      if (piece.length === 0) return;
+      ahead = isRegular ? nextPiece(descriptor) : undefined;
+      // A failure is reported in its turn.
+      settled = ahead?.catch(() => {});
+      yield piece;
     }
   } catch (error) {
     // Node leaves the path out of errors from a descriptor.
     if (error instanceof Error) Object.assign(error, { path: name, message: `${error.message} '${name}'` });
     throw error;
   } finally {
+    await settled;
     await closeFile(descriptor);
   }
 }
