@@ -44,9 +44,12 @@ class CaseTries {
     std::array<uint32_t, Choices::kFew> targets;  // of choices.few
 
     uint32_t after(uint32_t symbol) const {
-      uint32_t target = kNoWay;
-      for (size_t i = 0; i < Choices::kFew; ++i) target |= choices.few[i] == symbol ? targets[i] : kNoWay;
-      return target;
+      // Masks, because a compiler may choose branches, which could not be predicted.
+      const auto along = [&](size_t i) {
+        return targets[i] & -static_cast<uint32_t>(choices.few[i] == symbol);
+      };
+      static_assert(Choices::kFew == 4 && kNoWay == 0);
+      return along(0) | along(1) | along(2) | along(3);
     }
   };
 
@@ -179,17 +182,17 @@ class CaseBlindWalk {
 
   const Choices& choicesOf(const State& state) const { return tries_[state.node].choices; }
 
-  BLOCKFM_INLINE void follow(State state, const Step& step) {
-    state.node = tries_[state.node].after(step.symbol);
-    if (state.node == CaseTries::kNoWay) return;
+  BLOCKFM_INLINE void follow(const State& state, const Step& step) {
+    uint32_t node = tries_[state.node].after(step.symbol);
+    if (node == CaseTries::kNoWay) return;
     Member& member = members_[state.member];
     if (member.stepsLeft-- == 0) throw TooBroad(batch_.patterns[member.query]);
-    ++state.length;
-    if (state.node == CaseTries::kDone) {
-      if (state.next == member.end) return report(state, step.range);
-      state.node = tries_.enter(bytes_, state.next, member.end);
+    uint32_t next = state.next;
+    if (node == CaseTries::kDone) {
+      if (next == member.end) return report(member, {step.range, state.length + 1});
+      node = tries_.enter(bytes_, next, member.end);
     }
-    walker_.push(step.range, state);
+    walker_.push(step.range, {state.member, next, node, state.length + 1});
   }
 
  private:
@@ -206,12 +209,11 @@ class CaseBlindWalk {
     walker_.push(sofar.rows, {static_cast<uint32_t>(members_.size() - 1), at, root, sofar.length});
   }
 
-  void report(const State& state, Range rows) {
-    const Member& member = members_[state.member];
-    if (member.spellings != nullptr) return member.spellings->push_back({rows, state.length});
+  void report(const Member& member, Spelling found) {
+    if (member.spellings != nullptr) return member.spellings->push_back(found);
     const uint32_t query = member.query;
-    if (!keepsHits_) return findings_.addCount(query, rows.size());
-    keepInGroup(runs_, {rows, state.length, {query, state.length, 0, false}});
+    if (!keepsHits_) return findings_.addCount(query, found.rows.size());
+    keepInGroup(runs_, {found.rows, found.length, {query, found.length, 0, false}});
   }
 
   const Index& index_;
