@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 const addon = createRequire(import.meta.url)('node-gyp-build')(import.meta.dirname);
@@ -18,6 +19,8 @@ const kernelProjects = (process.env.BLOCKFM_KERNEL ? [] : slowerKernels).map((ke
 
 export default defineConfig({
   test: {
+    // By default a core is left idle, which on two cores doubles the time.
+    maxWorkers: availableParallelism(),
     projects: [{ test: { ...test, name: 'default', include: ['test/**/*.test.ts'] } }, ...kernelProjects],
   },
 });
