@@ -129,7 +129,11 @@ let rings = new Uint32Array(0);
 /** Sorted pairs of a letter and its next case, in a ring. They cover ASCII and the characters of `text`. */
 export function caseRingsFor(text: string): Uint32Array {
   if (rings.length === 0) for (let codePoint = 0x61; codePoint <= 0x7a; codePoint++) casesOf(codePoint);
-  for (const character of text.replace(/\p{ASCII}+/gu, '')) casesOf(codePointOf(character));
+  for (let at = 0; at < text.length; at++) {
+    const codePoint = text.codePointAt(at) as number;
+    if (codePoint > 0x7f) casesOf(codePoint);
+    if (codePoint > 0xffff) at++;
+  }
   if (rings.length !== 2 * knownCases.size) {
     const sorted = [...knownCases].sort(([a], [b]) => a - b);
     rings = new Uint32Array(

@@ -60,6 +60,12 @@ describe('hits equal those of a naive matcher', () => {
   test('regular expressions', () =>
     holdsFor(mixedText(14), regExps, fc.record({ ignoreCase: fc.boolean() }), RUNS / 2));
 
+  test('ignoreCase, in a batch with megabytes of ASCII between other letters', async () => {
+    using index = await FmIndex.build('Жук, ЖУК, \u{10400}');
+    const patterns = [`ж${'a'.repeat(2e7)}é`, 'жук', '\u{10428}'];
+    expect([...index.countMany(patterns, { ignoreCase: true })]).toEqual([0, 2, 1]);
+  });
+
   test.skipIf(!('unicodeSets' in RegExp.prototype))('classes under the v flag', async () => {
     const documents = [Buffer.from('abéÉ1 Kσ')];
     using index = await FmIndex.build(documents);
