@@ -9,13 +9,13 @@ import { checkRegExpRules, isExact, isRegExp, type MatchRules } from '../match/o
 import { caseRingsFor } from '../match/unicode';
 import { isText, type Running } from '../support/validate';
 import type { PackedPatterns, Patterns, Queries, Query } from '../types';
-import { batchOf, patternBytes, type Slab, snapshotOf } from './patterns';
+import { batchOf, patternBytes, type Slab, type SlabSize, snapshotOf } from './patterns';
 
 /** Small enough that a few thousand patterns use every thread, and that compiling holds up nothing. */
 const MISMATCH_BATCH = 512;
 const COMPILED_BATCH = 8;
 /** Patterns in any case share work within a batch, and a call that blocks has no threads to keep busy. */
-const BLOCKING_BATCH = 2 ** 15;
+const BLOCKING_BATCH: SlabSize = { patterns: 2 ** 17, bytes: 2 ** 22 };
 const NONE = new Uint8Array(0);
 
 export interface NumberedBatch {

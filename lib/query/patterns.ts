@@ -7,7 +7,14 @@ import { checkText, wrongType } from '../support/validate';
 import type { PackedPatterns, Patterns, Text } from '../types';
 
 export const SLAB_PATTERNS = 2048;
-const SLAB_BYTES = 2 ** 19;
+
+/** A slab ends when it reaches either. */
+export interface SlabSize {
+  patterns: number;
+  bytes: number;
+}
+
+const USUAL_SLAB: SlabSize = { patterns: SLAB_PATTERNS, bytes: 2 ** 19 };
 const MOST_BYTES_PER_UNIT = 3;
 
 export interface Slab extends PackedPatterns {
@@ -67,14 +74,14 @@ function checkPacked(patterns: unknown): PackedPatterns {
   return { bytes, offsets };
 }
 
-function* packedSlabs({ bytes, offsets }: PackedPatterns, slabPatterns: number): Generator<Slab> {
+function* packedSlabs({ bytes, offsets }: PackedPatterns, limit: SlabSize): Generator<Slab> {
   const count = offsets.length - 1;
-  const slabOffsets = new Uint32Array(Math.min(count, slabPatterns) + 1);
+  const slabOffsets = new Uint32Array(Math.min(count, limit.patterns) + 1);
   for (let first = 0; first < count; ) {
     const start = offsets[first];
-    const most = Math.min(slabPatterns, count - first);
+    const most = Math.min(limit.patterns, count - first);
     let size = 0;
-    for (let end = start; size < most && end - start < SLAB_BYTES; ) {
+    for (let end = start; size < most && end - start < limit.bytes; ) {
       const next = offsets[first + ++size];
       if (next < end || next > bytes.length) {
         const fault =
@@ -105,17 +112,17 @@ function refuse(name: string, pattern: unknown): void {
   checkText(name, pattern);
 }
 
-function* arraySlabs(patterns: readonly Text[], count: number, slabPatterns: number): Generator<Slab> {
-  const slabOffsets = new Uint32Array(Math.min(count, slabPatterns) + 1);
+function* arraySlabs(patterns: readonly Text[], count: number, limit: SlabSize): Generator<Slab> {
+  const slabOffsets = new Uint32Array(Math.min(count, limit.patterns) + 1);
   let encoded = Buffer.alloc(0);
   for (let first = 0; first < count; ) {
-    const most = Math.min(slabPatterns, count - first);
+    const most = Math.min(limit.patterns, count - first);
     // Each element is read once, so that the offsets and the bytes cannot disagree.
     const members: Text[] = patterns.slice(first, first + most);
     let size = 0;
     let units = 0;
     let allStrings = true;
-    while (size < most && units < SLAB_BYTES) {
+    while (size < most && units < limit.bytes) {
       const pattern = members[size];
       if (typeof pattern !== 'string') {
         allStrings = false;
@@ -126,7 +133,7 @@ function* arraySlabs(patterns: readonly Text[], count: number, slabPatterns: num
     }
     const offsets = slabOffsets.subarray(0, size + 1);
     members.length = size;
-    if (allStrings && units <= 2 * SLAB_BYTES) {
+    if (allStrings && units <= 2 * limit.bytes) {
       if (encoded.length < MOST_BYTES_PER_UNIT * units)
         encoded = Buffer.allocUnsafe((MOST_BYTES_PER_UNIT + 1) * units);
       native.encodeJoined(members.join(''), offsets, encoded);
@@ -139,11 +146,11 @@ function* arraySlabs(patterns: readonly Text[], count: number, slabPatterns: num
 }
 
 /** For a call that is over before anything else runs. */
-export function batchOf(patterns: Patterns, slabPatterns = SLAB_PATTERNS): Batch {
+export function batchOf(patterns: Patterns, limit = USUAL_SLAB): Batch {
   if (Array.isArray(patterns))
-    return { count: checkCount(patterns.length), slabs: arraySlabs(patterns, patterns.length, slabPatterns) };
+    return { count: checkCount(patterns.length), slabs: arraySlabs(patterns, patterns.length, limit) };
   const packed = checkPacked(patterns);
-  return { count: packed.offsets.length - 1, slabs: packedSlabs(packed, slabPatterns) };
+  return { count: packed.offsets.length - 1, slabs: packedSlabs(packed, limit) };
 }
 
 function isAllStrings(patterns: readonly Text[]): boolean {

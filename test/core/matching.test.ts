@@ -170,6 +170,9 @@ describe('on texts of many blocks', () => {
     const counts = lower.countMany(patterns);
     expect(index.countMany(upper, { ignoreCase: true })).toEqual(counts);
     expect(await index.countManyAsync(upper, { ignoreCase: true })).toEqual(counts);
+    // More than one job of a call that blocks.
+    const repeated = (list) => Array.from({ length: 28 }, () => [...list]).flat();
+    expect(index.countMany(repeated(upper), { ignoreCase: true }).join()).toBe(repeated(counts).join());
     const some = patterns.slice(0, 300);
     const places = (lists) =>
       lists.map((hits) => hits.map(({ document, offset }) => `${document}:${offset}`).join());
