@@ -1,9 +1,17 @@
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { Agent } from 'node:http';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { FmIndex } from '../../lib';
+import { buildParts, FmIndex } from '../../lib';
 import { scratchFolder } from '../support/scratch';
 import { begin, eventually, send, spawnServe, startServe } from '../support/server';
 
@@ -172,6 +180,25 @@ describe.skipIf(process.platform === 'win32')('signals', () => {
     await writeIndex(5, join(folder, 'b.fmi'));
     child.kill('SIGHUP');
     await eventually(async () => expect(await countAb(url)).toBe(7));
+  });
+
+  test('SIGHUP reloads a folder of parts, unless it has lost one', async () => {
+    const [input, folder] = ['input.jsonl', 'docs'].map((name) => join(scratchFolder(), name));
+    const build = (records) => {
+      writeFileSync(input, '{"text":"ab"}\n'.repeat(records));
+      return buildParts(input, { folder, partSize: 28 });
+    };
+    await build(4);
+    const { url, child, output } = await startServe([folder]);
+    const lost = readdirSync(folder).find((name) => name.endsWith('.fmi'));
+    rmSync(join(folder, lost));
+    child.kill('SIGHUP');
+    await eventually(() => expect(output.stderr).toContain('kept the old index docs'));
+    expect(output.stderr).toContain(lost);
+    expect(await countAb(url)).toBe(4);
+    await build(6);
+    child.kill('SIGHUP');
+    await eventually(async () => expect(await countAb(url)).toBe(6));
   });
 });
 
