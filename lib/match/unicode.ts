@@ -131,7 +131,7 @@ export function caseRingsFor(text: string): Uint32Array {
   if (rings.length === 0) for (let codePoint = 0x61; codePoint <= 0x7a; codePoint++) casesOf(codePoint);
   for (let at = 0; at < text.length; at++) {
     const codePoint = text.codePointAt(at) as number;
-    if (codePoint > 0x7f) casesOf(codePoint);
+    if (codePoint >= END_OF_ASCII) casesOf(codePoint);
     if (codePoint > 0xffff) at++;
   }
   if (rings.length !== 2 * knownCases.size) {

@@ -29,7 +29,7 @@ template <class T>
 inline char typeTag = 0;
 
 // A weight only prompts a collection, and this much does. Early releases of Node 26 abort when they are told
-// of 32 GiB in one call (nodejs/node issue 65534).
+// of 32 GiB in one call.
 inline constexpr uint64_t kHeaviestWeight = uint64_t{1} << 30;
 
 template <class T>

@@ -5,8 +5,8 @@
 #include <numeric>
 #include <utility>
 
+#include "platform/look_ahead.h"
 #include "sort/lcp.h"
-#include "sort/look_ahead.h"
 
 namespace blockfm {
 namespace {

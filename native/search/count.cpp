@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "platform/error.h"
+#include "platform/look_ahead.h"
 
 namespace blockfm {
 namespace {
@@ -15,9 +16,6 @@ constexpr size_t kGroup = 2048;
 
 // Up to this many searches are faster one after the other than as a batch.
 constexpr size_t kMostAlone = 2;
-
-// A whole group's buckets would not stay in the nearest cache.
-constexpr size_t kBucketsAhead = 32;
 
 struct Search {
   Range range;
@@ -90,12 +88,8 @@ class GroupSearch {
   size_t followPrefixes(size_t count) {
     size_t inTrie = 0;
     size_t missed = 0;
-    const auto fetchBucket = [&](size_t i) {
-      if (i < count) index_.prefixes.prefetchFor(searches_[inTrie_[i]].key);
-    };
-    for (size_t i = 0; i < kBucketsAhead; ++i) fetchBucket(i);
-    for (size_t i = 0; i < count; ++i) {
-      fetchBucket(i + kBucketsAhead);
+    const auto fetchBucket = [&](int64_t i) { index_.prefixes.prefetchFor(searches_[inTrie_[i]].key); };
+    lookingAhead(static_cast<int64_t>(count), fetchBucket, [&](int64_t i) BLOCKFM_INLINE_LAMBDA {
       const uint32_t number = inTrie_[i];
       Search& search = searches_[number];
       const PrefixTable::Node node = index_.prefixes.find(search.key, search.range);
@@ -106,7 +100,7 @@ class GroupSearch {
         search.next += PrefixTable::kStride;
         enterNode(number, node, inTrie);
       }
-    }
+    });
     searchPending(missed);
     for (size_t i = 0; i < missed; ++i) {
       const Search& search = searches_[pending_[i]];

@@ -7,9 +7,9 @@
 #include <span>
 #include <utility>
 
+#include "platform/look_ahead.h"
 #include "platform/pages.h"
 #include "platform/team.h"
-#include "sort/look_ahead.h"
 #include "sort/marks.h"
 
 namespace blockfm {

@@ -8,7 +8,7 @@
 #include <limits>
 #include <span>
 
-#include "sort/look_ahead.h"
+#include "platform/look_ahead.h"
 #include "sort/suffix_sort.h"
 
 namespace blockfm {
